@@ -1,0 +1,1 @@
+"""What is made of a stored result: arrays, CSV, plots, rates and interference."""

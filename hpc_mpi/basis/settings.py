@@ -1,0 +1,81 @@
+"""The settings of a basis, and the knots that they stand for.
+
+Knots are quadratic near the nucleus, evenly spaced up to R0, and grow geometrically beyond it.
+Stored channel functions are coefficients on these knots, so the rule is part of the file format.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, log
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+
+QUADRATIC_INTERVALS = 14
+TAIL_GROWTH = 1.16
+
+
+@dataclass(frozen=True)
+class Basis:
+    """With a `core_radius`, only one electron at a time may be beyond it: the domain is an L."""
+
+    splines: int
+    order: int
+    l_max: int
+    r0: float
+    r_max: float
+    theta: float
+    core_radius: float | None = None
+
+    @cached_property
+    def _intervals(self) -> tuple[int, int, int]:
+        """How many are quadratic, even and growing."""
+        total = self.splines + 3 - self.order
+        quadratic, growing = min(QUADRATIC_INTERVALS, total // 4), 1
+        while growing < total // 3:
+            spacing = self.r0 / (total - growing - quadratic / 2)
+            if growing >= _tail_intervals(spacing, self.r_max - self.r0):
+                break
+            growing += 1
+        return quadratic, total - quadratic - growing, growing
+
+    @property
+    def spacing(self) -> float:
+        quadratic, even, _ = self._intervals
+        return self.r0 / (even + quadratic / 2)
+
+    @cached_property
+    def breakpoints(self) -> Array:
+        """The distinct knots, by distance along the contour."""
+        quadratic, even, growing = self._intervals
+        inner = self.spacing * np.arange(quadratic) ** 2 / (2 * quadratic)
+        middle = np.linspace(self.spacing * quadratic / 2, self.r0, even + 1)
+        tail, low, high = self.r_max - self.r0, 0.0, 1e3
+        for _ in range(64):
+            steps = self.spacing * ((low + high) / 2) ** np.arange(growing)
+            low, high = ((low + high) / 2, high) if steps.sum() < tail else (low, (low + high) / 2)
+        return np.concatenate([inner, middle, self.r0 + tail * np.cumsum(steps) / steps.sum()])
+
+    def contour(self, r: Array) -> Array:
+        """R(r) of exterior complex scaling."""
+        return np.where(r <= self.r0, r, self.r0 + (r - self.r0) * np.exp(1j * self.theta))
+
+    @cached_property
+    def inner_splines(self) -> int:
+        """How many splines the inner electron has: those centred within the core radius."""
+        if self.core_radius is None:
+            return self.splines
+        knots = np.pad(self.breakpoints, self.order - 1, mode="edge")
+        centres = np.convolve(knots, np.ones(self.order - 1) / (self.order - 1), mode="valid")[2:-2]
+        return int(np.searchsorted(centres, self.core_radius + 1e-6 * self.spacing))
+
+
+def splines_for(spacing: float, order: int, r0: float, r_max: float) -> int:
+    """The fewest splines that give at most this spacing."""
+    inside = ceil(r0 / spacing + QUADRATIC_INTERVALS / 2 - 1e-9)
+    return inside + _tail_intervals(r0 / (inside - QUADRATIC_INTERVALS / 2), r_max - r0) + order - 3
+
+
+def _tail_intervals(spacing: float, length: float) -> int:
+    return max(3, ceil(log(1 + (TAIL_GROWTH - 1) * length / spacing) / log(TAIL_GROWTH)))

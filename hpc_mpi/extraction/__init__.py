@@ -1,0 +1,1 @@
+"""From channel functions to amplitudes, error bars and flags."""

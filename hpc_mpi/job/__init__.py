@@ -1,0 +1,1 @@
+"""The job: its file, its defaults, its limits and its cost."""

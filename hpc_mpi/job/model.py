@@ -1,0 +1,83 @@
+"""A job with every setting decided, and its form in stored files."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from hpc_mpi.basis.settings import Basis
+from hpc_mpi.physics.atom import Atom
+from hpc_mpi.physics.light import Light, Polarization, SecondColour
+
+SAME_ENERGY = 1e-11
+"""Photon energies closer than this, relatively, are one point."""
+
+
+@dataclass(frozen=True)
+class Extraction:
+    n_max: int = 5
+    method: str = "improved"
+    wronskian: str = "F"
+    window: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class SolverSettings:
+    method: str = "auto"
+    ranks_per_group: int = 1
+    tolerance: float = 1e-8
+    reuse: bool = True
+
+
+@dataclass(frozen=True)
+class Adaptive:
+    """Add points until straight lines between them follow σ within `tolerance`, relatively."""
+
+    tolerance: float
+    max_count: int = 2000
+
+
+@dataclass(frozen=True)
+class Job:
+    """A sweep, in atomic units. Make one with `load_job` or `make_job`.
+
+    `energies` rise and are distinct. `chosen` names the basis settings that the user left open.
+    """
+
+    atom: Atom
+    light: Light
+    energies: tuple[float, ...] = field(repr=False)
+    basis: Basis
+    extraction: Extraction = Extraction()
+    solver: SolverSettings = SolverSettings()
+    adaptive: Adaptive | None = None
+    chosen: tuple[str, ...] = ()
+    text: str = field(default="", repr=False)
+
+
+def job_to_tables(job: Job) -> dict[str, Any]:
+    """The job as JSON types, without its text."""
+    tables = {name: value for name, value in vars(job).items() if name != "text"}
+    for name in ("atom", "light", "basis", "extraction", "solver", "adaptive"):
+        tables[name] = tables[name] and asdict(tables[name])
+    for colour in filter(None, (tables["light"], tables["light"]["second"])):
+        colour["polarization"] = [[part.real, part.imag] for part in colour["polarization"]]
+    return tables
+
+
+def job_from_tables(tables: dict[str, Any], text: str) -> Job:
+    def polarization(colour: dict[str, Any]) -> dict[str, Polarization]:
+        x, y, z = (complex(*part) for part in colour["polarization"])
+        return {"polarization": (x, y, z)}
+
+    light, extraction = tables["light"], tables["extraction"]
+    second = light["second"] and SecondColour(**light["second"] | polarization(light["second"]))
+    return Job(
+        atom=Atom(**tables["atom"]),
+        light=Light(**light | polarization(light) | {"second": second}),
+        energies=tuple(tables["energies"]),
+        basis=Basis(**tables["basis"]),
+        extraction=Extraction(**extraction | {"window": extraction["window"] and tuple(extraction["window"])}),
+        solver=SolverSettings(**tables["solver"]),
+        adaptive=tables["adaptive"] and Adaptive(**tables["adaptive"]),
+        chosen=tuple(tables["chosen"]),
+        text=text,
+    )

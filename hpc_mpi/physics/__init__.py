@@ -1,0 +1,1 @@
+"""The physical problem and its observables: no basis, no MPI, no files."""

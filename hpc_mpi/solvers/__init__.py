@@ -1,0 +1,1 @@
+"""Linear and eigenvalue solvers. The only importer of PETSc and SLEPc."""

@@ -1,0 +1,1 @@
+"""Checkpoints and the result file. The only importer of h5py."""

@@ -1,0 +1,1 @@
+"""Rank groups, scheduling, the collector and stopping. The only importer of mpi4py."""
