@@ -1,0 +1,53 @@
+"""Multiphoton ionization of one- and two-electron atoms, after Mihelič and Horvat, Phys. Rev. A 103, 043108.
+
+The names here are the public interface (docs/python.md). Everything in the submodules is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hpc_mpi.errors import InputError, ResultWarning
+from hpc_mpi.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from hpc_mpi.analysis.estimate import Estimate
+    from hpc_mpi.analysis.result import Result, open_result
+    from hpc_mpi.api import resonances, run
+    from hpc_mpi.job.model import Job
+    from hpc_mpi.job.reader import load_job, make_job
+
+__all__ = [
+    "Estimate",
+    "InputError",
+    "Job",
+    "Result",
+    "ResultWarning",
+    "__version__",
+    "load_job",
+    "make_job",
+    "open_result",
+    "resonances",
+    "run",
+]
+
+# Imported on first use: the command must catch signals at once, and MPI must start before h5py.
+_MODULES = {
+    "Estimate": "analysis.estimate",
+    "Job": "job.model",
+    "Result": "analysis.result",
+    "load_job": "job.reader",
+    "make_job": "job.reader",
+    "open_result": "analysis.result",
+    "resonances": "api",
+    "run": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'hpc_mpi' has no attribute {name!r}")
+    return getattr(import_module(f"hpc_mpi.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,4 +1,4 @@
-"""The errors that a user can cure."""
+"""The errors that a user can cure, and the one warning."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class StorageError(OSError):
     """A result or checkpoint could not be written. What was finished before is safe."""
+
+
+class ResultWarning(UserWarning):
+    """Numbers were returned, but some are missing or doubtful."""

@@ -1,1 +1,1 @@
-"""What is made of a stored result: arrays, CSV, plots, rates and interference."""
+"""Reading results: arrays, derived quantities, CSV and plots. It needs neither MPI nor PETSc."""

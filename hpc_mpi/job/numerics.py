@@ -4,12 +4,12 @@ from math import pi, radians
 from typing import Any
 
 from hpc_mpi.basis.settings import Basis
+from hpc_mpi.job.adequacy import MAX_SPLINES
 from hpc_mpi.job.model import Extraction, SolverSettings
 from hpc_mpi.job.tables import Table
 from hpc_mpi.job.values import is_word, parse_flag, parse_number, refusal
 from hpc_mpi.physics.atom import Atom
 
-MAX_SPLINES = 50_000
 MAX_RADIUS = 1e5
 MAX_RANKS_PER_GROUP = 1_000_000
 MIN_WINDOW_SPACINGS = 4

@@ -7,8 +7,8 @@ from typing import Any
 
 from hpc_mpi.job.tables import Table
 from hpc_mpi.job.toml_writer import plain
-from hpc_mpi.job.values import closest, is_word, parse_integer, tidy
-from hpc_mpi.physics.atom import ORBITAL_LETTERS, SYMBOLS, Atom
+from hpc_mpi.job.values import closest, is_word, parse_integer, refusal, tidy
+from hpc_mpi.physics.atom import ORBITAL_LETTERS, SYMBOLS, Atom, Symmetry
 
 MAX_INITIAL_N = 30
 
@@ -30,6 +30,15 @@ def read_atom(table: dict[str, Any]) -> Atom:
         return atom
     m = parse_integer(entries["m"], "atom.m", -atom.l, atom.l, f' for the state {atom.state}, or "average"')
     return replace(atom, m=m if atom.l else None)
+
+
+def read_term(typed: str) -> tuple[int, Symmetry]:
+    """The spin and symmetry of a two-electron term. Its parity is that of L unless it is given."""
+    match = re.fullmatch(f"([13])([{ORBITAL_LETTERS}])([oe°]?)", re.sub("[ ^]", "", _folded(str(typed))))
+    if not match:
+        raise refusal("term", typed, 'write the multiplicity, L and the parity, such as "1Po" or "3De"')
+    L = ORBITAL_LETTERS.index(match[2])
+    return int(match[1]) // 2, Symmetry(L, {"": L % 2, "e": 0}.get(match[3], 1))
 
 
 def _folded(text: str) -> str:

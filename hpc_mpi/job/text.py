@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from hpc_mpi.errors import InputError
+from hpc_mpi.job.tables import KEYS
 from hpc_mpi.job.values import COMMA_CURE, LOOKALIKES, NUMBER, closest, shorten
 
 MAX_FILE_MB = 64
@@ -85,6 +86,8 @@ def _explain(complaint: str, text: str) -> str:
 def _cure_for_syntax(complaint: str, line: str) -> str:
     key, equals, value = (part.strip() for part in line.partition("="))
     unquoted = re.sub(r""""[^"]*"|'[^']*'""", "", line)
+    if line.startswith("```"):
+        return "this is a Markdown fence, copied with the job: remove it and the closing one"
     if re.search("twice|overwrite|Duplicate|immutable", complaint):
         return "this is given twice: keep one"
     if '"' in unquoted or "'" in unquoted:
@@ -99,8 +102,11 @@ def _cure_for_syntax(complaint: str, line: str) -> str:
         return "give a value, or remove the line"
     if re.search(r"= *[+-]?[0-9]+,[0-9]", unquoted):
         return COMMA_CURE
+    if not re.fullmatch(r"[\w.-]+", key, re.ASCII):
+        guess = closest(key, (name for names in KEYS.values() for name in names))
+        return f"a key has only Latin letters, digits and _: {f'write {guess}' if guess else 'correct it'}"
     if re.fullmatch(NUMBER, value):
-        return f"write {key} = {float(value):.15g}" if " " not in key else "a key has no spaces: use _"
+        return f"write {key} = {float(value):.15g}"
     if not re.search(r"""["'\[{]""", value):
         return f'text and values with a unit need quotes: write {key} = "{value}"'
     return f'not valid TOML ({complaint}): put text in quotes, as in "15 eV", and commas between items'

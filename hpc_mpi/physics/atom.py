@@ -83,5 +83,5 @@ class Atom:
 
     def allows(self, symmetry: Symmetry) -> bool:
         """Whether any state has this symmetry. Unnatural parity needs two electrons and L > 0."""
-        natural = symmetry.L % 2 == symmetry.parity
+        natural = symmetry.parity == symmetry.L % 2
         return symmetry.L >= 0 and (natural or (self.electrons == 2 and symmetry.L > 0))

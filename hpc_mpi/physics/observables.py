@@ -1,6 +1,6 @@
 """Cross sections and angular distributions from channel amplitudes B."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -21,12 +21,17 @@ def cross_section_factor(atom: Atom, light: Light, node: Node, omega: Array) -> 
     return 2 * np.pi * np.prod(per_photon ** np.array(node), axis=-1) / len(atom.initial_projections)
 
 
-def angular_distribution(channels: Sequence[Channel], amplitudes: Array, theta: Array, phi: Array) -> Array:
-    """Σ_ion |Σ ⟨l_core m_core; l m | L M⟩ B Y_lm(θ, φ)|² as [..., direction], from B[..., channel]."""
-    harmonics = _emission_matrix(channels, theta, phi)
-    flat = amplitudes.reshape(-1, len(channels))
-    distribution = [(abs(harmonics @ b) ** 2).reshape(-1, len(theta)).sum(axis=0) for b in flat]
-    return np.reshape(distribution, (*amplitudes.shape[:-1], len(theta)))
+def emission_amplitudes(
+    channels: Sequence[Channel], amplitudes: Array, errors: Array, theta: Array, phi: Array
+) -> Iterator[tuple[Array, Array]]:
+    """Σ ⟨l_core m_core; l m | L M⟩ B Y_lm(θ, φ) and its error, as [state of the ion, direction].
+
+    One pair for each row of B[energy, channel].
+    """
+    matrix = _emission_matrix(channels, theta, phi)
+    squared = abs(matrix).power(2)
+    for b, error in zip(amplitudes, errors, strict=True):
+        yield (matrix @ b).reshape(-1, len(theta)), np.sqrt(squared @ error**2).reshape(-1, len(theta))
 
 
 @cache
@@ -76,3 +81,10 @@ def _harmonic(l: int, m: int, theta: Array) -> Array:
     norm = np.sqrt((2 * l + 1) / (4 * np.pi) * np.exp(gammaln(l - abs(m) + 1) - gammaln(l + abs(m) + 1)))
     sign = np.where((np.sin(theta) < 0) != (m < 0), (-1) ** abs(m), 1)
     return sign * norm * lpmv(abs(m), l, np.cos(theta))
+
+
+def hydrogen_one_photon(omega: Array) -> Array:
+    """The closed form of σ for the ground state, above threshold."""
+    k = np.sqrt(2 * omega - 1)
+    gaunt = np.exp(-4 * np.arctan(k) / k) / -np.expm1(-2 * np.pi / k)
+    return 2**9 * np.pi**2 / (3 * LIGHT_SPEED) * gaunt / (2 * omega) ** 4

@@ -30,6 +30,11 @@ def cross_section_unit(photons: int) -> str:
     return f"cm^{2 * photons}{seconds}"
 
 
-def photon_flux(intensity_w_cm2: float, photon_energy: Array) -> Array:
+def photon_flux(intensity_w_cm2: Array, photon_energy: Array) -> Array:
     """Photons per bohr² and atomic unit of time."""
     return intensity_w_cm2 * BOHR_CM**2 * TIME_S / (photon_energy * HARTREE_JOULE)
+
+
+def field_strength(intensity_w_cm2: Array) -> Array:
+    """The amplitude E0 of the field E0 Re(e exp(−iωt)), from I = c E0²/8π."""
+    return np.sqrt(8 * np.pi * photon_flux(intensity_w_cm2, np.ones(())) / LIGHT_SPEED)

@@ -1,0 +1,83 @@
+"""Named columns of a result, and their text as CSV or as a table to read."""
+
+from collections.abc import Iterator
+from typing import TextIO
+
+import numpy as np
+
+from hpc_mpi.analysis.estimate import Estimate
+from hpc_mpi.arrays import Array
+from hpc_mpi.extraction.tables import Table
+from hpc_mpi.physics.channels import Channel
+from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm
+
+Columns = dict[str, Array]
+
+_ROWS_PER_WRITE = 10_000
+
+
+def total_columns(table: Table) -> Columns:
+    photons = table.process.photons
+    return {
+        "photon_eV": table.photon_energy * HARTREE_EV,
+        "sigma": cross_section_in_cm(table.sigma, photons),
+        **{f"sigma_L{L}": cross_section_in_cm(sigma, photons) for L, sigma in table.sigma_by_L.items()},
+        **{f"beta{kappa}": beta for kappa, beta in zip(table.kappas, table.beta.T, strict=True)},
+        "sigma_error": cross_section_in_cm(table.sigma_error, photons),
+        "status": table.status,
+        **{
+            f"beta{kappa}_error": error for kappa, error in zip(table.kappas, table.beta_error.T, strict=True)
+        },
+        **{f"sigma_L{L}_error": cross_section_in_cm(e, photons) for L, e in table.sigma_error_by_L.items()},
+        "sigma_au": table.sigma,
+    }
+
+
+def channel_columns(table: Table) -> Columns:
+    photons, is_open = table.process.photons, table.electron_energy > 0
+    point, channel = np.nonzero(is_open)
+    *named, initial = np.array(table.channels)[channel].T
+    return {
+        "photon_eV": table.photon_energy[point] * HARTREE_EV,
+        **dict(zip(Channel._fields, named, strict=False)),
+        "sigma": cross_section_in_cm(table.sigma_by_channel[is_open], photons),
+        "amplitude_re": table.amplitude.real[is_open],
+        "amplitude_im": table.amplitude.imag[is_open],
+        "M_initial": initial,
+        "electron_eV": table.electron_energy[is_open] * HARTREE_EV,
+        "sigma_error": cross_section_in_cm(table.sigma_error_by_channel[is_open], photons),
+        "amplitude_error": table.amplitude_error[is_open],
+        "phase_error": table.phase_error[is_open],
+        "status": table.status_by_channel[is_open],
+    }
+
+
+def estimate_columns(name: str, estimate: Estimate) -> Columns:
+    return {name: estimate.value.ravel(), f"{name}_error": estimate.error.ravel()}
+
+
+def write_csv(columns: Columns, file: TextIO) -> None:
+    file.write(",".join(columns) + "\n")
+    line = ",".join("%.12e" if values.dtype.kind == "f" else "%s" for values in columns.values()) + "\n"
+    for rows in _chunks(columns):
+        file.write("".join([line % row for row in rows]))
+
+
+def write_table(columns: Columns, file: TextIO) -> None:
+    """Of the errors, only that of the leading quantity is shown."""
+    errors = [name for name in columns if name.endswith("_error")]
+    columns = {name: values for name, values in columns.items() if name not in (*errors[1:], "sigma_au")}
+    shapes = {"f": (11, ".5g"), "i": (2, "d")}
+    forms = [(9, ".1e") if n in errors else shapes.get(v.dtype.kind, (10, "s")) for n, v in columns.items()]
+    widths = [max(len(name), width) for name, (width, _) in zip(columns, forms, strict=True)]
+    file.write(" ".join(name.rjust(width) for name, width in zip(columns, widths, strict=True)) + "\n")
+    line = " ".join(f"%{width}{form}" for width, (_, form) in zip(widths, forms, strict=True)) + "\n"
+    for rows in _chunks(columns):
+        file.write("".join([line % row for row in rows]))
+
+
+def _chunks(columns: Columns) -> Iterator[Iterator[tuple[object, ...]]]:
+    for start in range(0, len(next(iter(columns.values()))), _ROWS_PER_WRITE):
+        yield zip(
+            *(values[start : start + _ROWS_PER_WRITE].tolist() for values in columns.values()), strict=True
+        )

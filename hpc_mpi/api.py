@@ -1,0 +1,84 @@
+"""The functions that compute. They start MPI and PETSc when first called."""
+
+import os
+import shutil
+import tempfile
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hpc_mpi.errors import InputError, ResultWarning
+from hpc_mpi.job.model import Job
+from hpc_mpi.job.quantities import parse_duration
+from hpc_mpi.sweep.session import Outcome, run_sweep, started
+from hpc_mpi.sweep.world import mpi
+
+if TYPE_CHECKING:
+    from hpc_mpi.analysis.result import Result
+    from hpc_mpi.sweep.resonances import Resonance
+
+
+def run(
+    job: Job,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    comm: Any = None,
+    fresh: bool = False,
+    max_time: float | str | None = None,
+    quiet: bool = False,
+) -> "Result":
+    """Run a sweep, or go on with the one at `output`. Collective over the mpi4py `comm`; alone without one.
+
+    With no `output`, the result is kept in a temporary folder until Python ends. `max_time` is in seconds,
+    or as the command takes it. Points that are missing or failed bring a `ResultWarning`.
+    """
+    if not isinstance(job, Job):
+        raise InputError(f"run needs a Job, not {type(job).__name__}. Make one with load_job or make_job.")
+    seconds = (
+        None
+        if max_time is None
+        else parse_duration(max_time if isinstance(max_time, str) else f"{max_time:f}s", "max_time")
+    )
+    comm = mpi().COMM_SELF if comm is None else comm
+    if output is None and comm.size > 1:
+        raise InputError("A run on several ranks needs an output path that all of them can reach.")
+    path = _temporary_folder() / "result.h5" if output is None else Path(output).absolute()
+    outcome = run_sweep(comm, job, path, fresh, seconds, quiet)
+
+    from hpc_mpi.analysis.result import open_result
+
+    if not outcome.has_points:
+        raise KeyboardInterrupt(f"Stopped by {outcome.stopped_by} before the first point.")
+    result = open_result(path)
+    comm.barrier()  # nobody may go on to replace the file while another still reads it
+    _warn(outcome)
+    return result
+
+
+def resonances(job: Job, term: str, near: str | None = None, count: int = 1) -> "list[Resonance]":
+    """The `count` states of a term such as "1Po" nearest to an energy, in the job's basis. It runs on one rank.
+
+    `near` is an excitation energy such as "60.1 eV", or a negative total energy such as "-0.69 au".
+    By default it is what the job absorbs in the middle of its sweep.
+    """
+    with started(mpi().COMM_SELF):
+        from hpc_mpi.sweep.resonances import find_resonances
+
+        return find_resonances(job, term, near, count)
+
+
+def _temporary_folder() -> Path:
+    import atexit
+
+    folder = tempfile.mkdtemp(prefix="hpc_mpi-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+def _warn(outcome: Outcome) -> None:
+    if outcome.stopped_by:
+        warnings.warn(f"Stopped by {outcome.stopped_by}. Run it again to go on.", ResultWarning, 3)
+    if outcome.failed_points:
+        warnings.warn(
+            f"{outcome.failed_points} points failed. Running it again retries them.", ResultWarning, 3
+        )

@@ -1,0 +1,116 @@
+"""The screened preconditioner of the two-electron blocks.
+
+The inner electron is put in orbitals of the bare nucleus. For each orbital a, what remains is the banded
+equation (E − ε_a − h − V_a) y = r of the outer electron, with V_a the orbital's monopole potential.
+It is solved in single precision, for all orbitals and pairs side by side.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+from scipy import linalg
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.basis.pair_space import PairSpace
+from hpc_mpi.basis.splines import Splines, band_to_sparse
+from hpc_mpi.basis.system import Operator
+
+# Complex-scaled orbitals are nearly parallel: their condition number is one over the reflection from the
+# contour, up to 1e10. A weak obstacle at R0 reflects just enough to cure that, and costs few iterations.
+OBSTACLE_STRENGTH = 0.02
+
+
+class ScreenedOrbitals:
+    """For each l: the orbitals [spline, a], and the lower band of ε_a S + V_a as [spline, offset, a]."""
+
+    def __init__(self, splines: Splines, charge: int) -> None:
+        self.splines, self.charge = splines, charge
+        self.hamiltonian = splines.hamiltonian(charge)
+        self.vectors, self.potentials = zip(*map(self._solve, range(splines.basis.l_max + 1)), strict=True)
+
+    def _solve(self, l: int) -> tuple[Array, Array]:
+        splines, basis = self.splines, self.splines.basis
+        S = band_to_sparse(splines.overlap[: basis.inner_splines]).toarray()
+        h = band_to_sparse((self.hamiltonian + l * (l + 1) * splines.centrifugal)[: len(S)]).toarray()
+        if S.imag.any():
+            at_r0 = splines.sample(np.array([basis.r0]))[0].toarray()[0, : len(S)]
+            h += OBSTACLE_STRENGTH / basis.spacing * np.outer(at_r0, at_r0)
+            energies, vectors = linalg.eig(np.linalg.solve(S, h))
+            vectors /= np.sqrt((vectors * (S @ vectors)).sum(axis=0))
+        else:
+            energies, vectors = linalg.eigh(h.real, S.real)
+
+        z, weights, values, _ = splines.quadrature
+        padded = np.pad(vectors, [(1, splines.size + 1 - len(S)), (0, 0)])
+        orbitals = values @ padded[np.arange(len(z))[:, None] + np.arange(splines.order)]
+        charges = abs(orbitals**2 * weights[..., None]).reshape(z.size, -1)
+        charges /= charges.sum(axis=0)
+        inside = (np.cumsum(charges, axis=0) - charges / 2) / z.reshape(-1, 1)
+        outside = charges / z.reshape(-1, 1)
+        potential = energies + inside + np.cumsum(outside[::-1], axis=0)[::-1] - outside / 2
+        bands = [splines.band(column.reshape(z.shape))[:, : splines.order] for column in potential.T]
+        return vectors.astype(np.complex64), np.stack(bands, axis=-1).astype(np.complex64)
+
+
+class ScreenedPreconditioner:
+    def __init__(self, orbitals: ScreenedOrbitals, space: PairSpace) -> None:
+        self._orbitals, self._space, self._reach = orbitals, space, orbitals.splines.reach
+        self._to_orbitals = np.array([orbitals.vectors[l] for l, _ in space.pairs])
+        self._to_splines = self._to_orbitals.swapaxes(1, 2).copy()
+        self._gather = space.index[:, : space.inner].swapaxes(1, 2).copy()
+        self._weight = space.weight[:, : space.inner].swapaxes(1, 2).astype(np.complex64, order="C")
+        j, i, p = np.nonzero(space.stored)
+        self._scatter = np.ravel_multi_index((j, p, i), self._gather.shape)
+        self._scale = (1 / space.weight[space.stored]).astype(np.complex64)
+        # Real operations of one application: two changes of basis and two sweeps.
+        self.operations = 8 * self._gather.size * (2 * space.inner + 2 * self._reach + 1)
+
+    def at(self, energy: complex) -> Operator:
+        reach, (outer, pairs, inner) = self._reach, self._gather.shape
+        factors = self._factorize(energy)
+        state = np.empty((outer, pairs, inner), np.complex64)
+        padded = np.zeros((outer + 2 * reach, pairs * inner), np.complex64)
+        work, product = padded[reach:-reach], np.empty((reach, pairs * inner), np.complex64)
+        by_pair = work.reshape(state.shape).swapaxes(0, 1)
+        row, offset, system = factors.strides
+        columns = as_strided(
+            factors[reach + 1, reach - 1], (outer, reach, pairs * inner), (row, row - offset, system)
+        )
+        inward = [
+            (factors[j + reach, :reach], work[j], padded[j : j + reach]) for j in reversed(range(outer))
+        ]
+        outward = [(columns[j], work[j], padded[j + reach + 1 :][:reach]) for j in range(outer)]
+
+        def sweep(rows: list[tuple[Array, Array, Array]]) -> None:
+            for multipliers, known, pending in rows:
+                pending -= np.multiply(multipliers, known, out=product)
+
+        def apply(vector: Array) -> Array:
+            np.take(vector.astype(np.complex64), self._gather, out=state, mode="clip")
+            np.multiply(state, self._weight, out=state)
+            np.matmul(state.swapaxes(0, 1), self._to_orbitals, out=by_pair)
+            sweep(inward)
+            np.multiply(work, factors[reach:-reach, reach], out=work)
+            sweep(outward)
+            np.matmul(by_pair, self._to_splines, out=state.swapaxes(0, 1))
+            return (np.take(state, self._scatter, mode="clip") * self._scale).astype(complex)
+
+        return apply
+
+    def _factorize(self, energy: complex) -> Array:
+        """Lᵀ D L of every band, as [padded j, offset, (p a)] with 1/D on the diagonal.
+
+        Eliminating from the absorbing end inward keeps the pivots of open channels away from zero.
+        """
+        splines, reach, (outer, pairs, inner) = self._orbitals.splines, self._reach, self._gather.shape
+        bands = np.zeros((outer + 2 * reach, reach + 1, pairs, inner), np.complex64)
+        free = energy * splines.overlap - self._orbitals.hamiltonian
+        for p, (l_inner, l) in enumerate(self._space.pairs):
+            band = (free - l * (l + 1) * splines.centrifugal)[:, : reach + 1, None].astype(np.complex64)
+            np.subtract(band, self._orbitals.potentials[l_inner], out=bands[reach:-reach, :, p])
+        bands = bands.reshape(len(bands), reach + 1, -1)
+        for j in reversed(range(reach, outer + reach)):
+            row = bands[j, :reach].copy()
+            bands[j, :reach] *= np.reciprocal(bands[j, reach], out=bands[j, reach])
+            for d in range(reach):
+                bands[j - reach + d, reach - d :] -= row[d] * bands[j, : d + 1]
+        return bands

@@ -1,0 +1,66 @@
+"""What the solvers and the chain need of an atom, whether it has one electron or two."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Protocol
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.basis.splines import Splines
+from hpc_mpi.physics.atom import Atom, Symmetry
+from hpc_mpi.physics.channels import Wave
+
+Operator = Callable[[Array], Array]
+CoreOrbitals = dict[tuple[int, int], Array]
+"""Spline coefficients of the ion's orbitals by (n, l)."""
+
+
+class Rows(NamedTuple):
+    """Consecutive rows of the upper triangle of a matrix."""
+
+    lengths: Array
+    columns: Array
+    values: Array
+
+
+class Block(Protocol):
+    """The states of one symmetry."""
+
+    @property
+    def size(self) -> int: ...
+
+    def apply(self, energy: float, vector: Array) -> Array:
+        """(E S − H) vector."""
+
+    def overlap(self, vector: Array) -> Array:
+        """S vector."""
+
+    def preconditioner(self, energy: complex) -> Operator:
+        """An approximation to (E S − H)⁻¹."""
+
+    def row_lengths(self, matrix: str, start: int, stop: int, end_column: int) -> Array:
+        """How many entries each of `rows` has left of `end_column`."""
+
+    def rows(self, matrix: str, start: int, stop: int) -> Iterator[Rows]:
+        """Rows start … stop − 1 of "hamiltonian" or "overlap", a few at a time."""
+
+    def project(self, vector: Array, waves: list[Wave], orbitals: CoreOrbitals) -> Array:
+        """The channel functions, as spline coefficients [wave, spline]."""
+
+
+class System(Protocol):
+    atom: Atom
+    splines: Splines
+
+    def block(self, symmetry: Symmetry) -> Block: ...
+
+    def dipole(self, gauge: str, source: Symmetry, target: Symmetry, vector: Array) -> Array:
+        """The reduced ∇ (velocity) or r (length), summed over the electrons, times the vector."""
+
+
+def radial_dipole(splines: Splines, gauge: str) -> list[Array]:
+    """The bands that `radial_dipole_weights` combines."""
+    return [splines.derivative, splines.moment(-1)] if gauge == "velocity" else [splines.moment(1)]
+
+
+def radial_dipole_weights(gauge: str, new_l: int, l: int) -> list[float]:
+    """On r times the radial function, ∇ acts as d/dr + (l(l + 1) − l′(l′ + 1))/2r."""
+    return [1.0, (l * (l + 1) - new_l * (new_l + 1)) / 2] if gauge == "velocity" else [1.0]

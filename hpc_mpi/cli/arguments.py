@@ -1,0 +1,102 @@
+"""The subcommands and their flags. Each subcommand is the module of its name."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from math import inf
+from pathlib import Path
+
+from hpc_mpi.version import VERSION
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) <= 1_000_000:
+        raise ArgumentTypeError(f"{text!r}: give a whole number from 1 to 1,000,000")
+    return int(text)
+
+
+def _positive(text: str) -> float:
+    try:
+        if 0 < (number := float(text)) < inf:
+            return number
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r}: give a positive number with no unit")
+
+
+def make_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="hpc-mpi",
+        description="Multiphoton ionization of one- and two-electron atoms, swept over the photon energy.",
+        epilog="Exit status: 0 finished, 2 bad input, 3 some points failed, 75 stopped early, 1 anything else.",
+    )
+    parser.add_argument("--version", action="version", version=f"hpc-mpi {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, file: str = "") -> ArgumentParser:
+        # Abbreviated flags would stop working when a later release adds a flag.
+        own = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        if file:
+            own.add_argument(file, type=Path, metavar={"job": "JOB.toml", "result": "RESULT.h5"}[file])
+        return own
+
+    def intensities(own: ArgumentParser, purpose: str) -> None:
+        own.add_argument("--intensity", type=_positive, metavar="W/CM2", help=purpose)
+        own.add_argument(
+            "--second-intensity", type=_positive, metavar="W/CM2", help="that of the second colour"
+        )
+
+    run = command("run", "Run a sweep, or go on with it.", "job")
+    run.add_argument("-o", "--output", type=Path, metavar="RESULT.h5", help="default: JOB.h5 in this folder")
+    run.add_argument("--max-time", metavar="TIME", help="stop cleanly after 90s, 30m or HH:MM:SS")
+    run.add_argument("--fresh", action="store_true", help="discard what is stored, and start over")
+
+    export = command("export", "Write CSV to standard output.", "result")
+    export.add_argument("--channels", action="store_true", help="a row per energy and open channel")
+    export.add_argument("--table", action="store_true", help="aligned columns to read, in place of CSV")
+    intensities(export, "add the ionization rate at this intensity")
+    export.add_argument(
+        "--duration", type=_positive, metavar="FS", help="add the yield of a pulse of this FWHM"
+    )
+    export.add_argument("--bandwidth", type=_positive, metavar="EV", help="its FWHM, if the pulse is chirped")
+
+    plot = command("plot", "Draw cross sections, β, channels, an angular distribution and the fit.", "result")
+    plot.add_argument("-o", "--output", type=Path, metavar="FIGURE", help="default: RESULT.png")
+    plot.add_argument("--energy", help='the point to show in detail, such as "15 eV"')
+    for own in (export, plot):
+        which = own.add_mutually_exclusive_group()
+        which.add_argument("--photons", dest="process", type=int, metavar="K", help="a lower order")
+        which.add_argument("--process", metavar="NAME", help="a process by the name that `status` shows")
+
+    plan = command("plan", "Show basis, solver, memory, time and thresholds, with no solve.", "job")
+    plan.add_argument("--ranks", type=_count, metavar="N", help="default: as many as pay off")
+
+    command("status", "Count the points that are done, flagged, failed and left.", "result")
+
+    extract = command("extract", "Fit again with other settings, with no solve.", "result")
+    extract.add_argument("-o", "--output", type=Path, metavar="OTHER.h5", help="default: change RESULT.h5")
+    extract.add_argument("--method", help="improved or paper")
+    extract.add_argument("--n-max", metavar="N", help="the highest shell of the ion")
+    extract.add_argument("--wronskian", help="F or H*, for the paper's fit")
+    extract.add_argument(
+        "--window", nargs="+", metavar="BOHR", help="the first and last radius of the fit, or auto"
+    )
+
+    converge = command("converge", "Show how far the numbers move with the basis.", "job")
+    converge.add_argument("--points", type=_count, default=3, metavar="N", help="energies to try (3)")
+    converge.add_argument("--accuracy", type=_positive, default=1e-3, help="wanted of σ, relatively (1e-3)")
+
+    both = command("interference", "Write RABBITT phases and delays, or the β of ω + 2ω, as CSV.", "result")
+    both.add_argument("--theta", type=float, nargs="+", metavar="RAD", help="RABBITT: polar angles")
+    both.add_argument("--phi", type=float, default=0.0, metavar="RAD", help="RABBITT: the azimuth (0)")
+    both.add_argument("--phases", type=_count, default=12, metavar="N", help="ω + 2ω: relative phases (12)")
+    intensities(both, "ω + 2ω: the intensity of ω")
+    both.add_argument("--n-core", type=_count, metavar="N", help="the shell of the ion (1)")
+
+    states = command("resonances", "Write resonance positions and widths as CSV.", "job")
+    states.add_argument("--term", required=True, help="such as 1Po or 3De")
+    states.add_argument(
+        "--near", metavar="ENERGY", help='"60.1 eV" above the initial state, or --near="-0.69 au"'
+    )
+    states.add_argument("--count", type=_count, default=1, metavar="N", help="how many of the nearest (1)")
+
+    command("doctor", "Check this machine's MPI, PETSc, SLEPc, MUMPS and HDF5.")
+    return parser

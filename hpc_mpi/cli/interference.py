@@ -1,0 +1,38 @@
+"""`hpc-mpi interference`."""
+
+import sys
+from argparse import Namespace
+
+import numpy as np
+
+from hpc_mpi.analysis.export import estimate_columns, write_csv
+from hpc_mpi.analysis.result import Result
+from hpc_mpi.analysis.stored import read_stored
+from hpc_mpi.cli.reading import remark
+from hpc_mpi.errors import InputError
+
+
+def command(arguments: Namespace) -> None:
+    stored = read_stored(arguments.result)
+    result, scheme = Result(stored), stored.layout.job.light.scheme
+    if scheme == "rabbitt":
+        axis = {} if arguments.theta is None else {"theta": np.array(arguments.theta)}
+        sideband = result.sideband(arguments.theta, arguments.phi, n_core=arguments.n_core)
+        estimates = {"phase": sideband.phase, "delay_as": sideband.delay}
+    elif scheme == "omega-2omega":
+        axis = {"phase": np.linspace(0, 2 * np.pi, arguments.phases, endpoint=False)}
+        intensities = arguments.intensity, arguments.second_intensity
+        betas = result.two_colour_beta(axis["phase"], *intensities, n_core=arguments.n_core)
+        estimates = {f"beta{kappa}": beta for kappa, beta in betas.items()}
+    else:
+        raise InputError(
+            f'{arguments.result} has no interfering paths: it needs light.scheme = "rabbitt" or "omega-2omega".'
+        )
+
+    rows, status = max(map(len, axis.values()), default=1), next(iter(estimates.values())).status
+    columns = {"photon_eV": np.repeat(result.photon_ev, rows)}
+    columns |= {name: np.tile(values, len(status)) for name, values in axis.items()}
+    for name, estimate in estimates.items():
+        columns |= estimate_columns(name, estimate)
+    write_csv(columns | {"status": np.repeat(status, rows)}, sys.stdout)
+    remark(stored, status)

@@ -1,0 +1,44 @@
+"""The command `hpc-mpi`: it picks the subcommand, and turns errors into an exit status."""
+
+import os
+import sys
+import time
+from contextlib import nullcontext, redirect_stderr, redirect_stdout
+from importlib import import_module
+
+from hpc_mpi import stop_signals
+from hpc_mpi.cli.arguments import make_parser
+from hpc_mpi.cli.exits import BAD_INPUT, FINISHED, OTHER_FAILURE, STOPPED
+from hpc_mpi.errors import InputError, StorageError
+from hpc_mpi.launcher import launched_rank
+
+_ON_EVERY_RANK = ("run", "converge", "doctor")
+
+
+def main(words: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):  # a batch job may run in an ASCII locale
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    speaks = launched_rank() == 0
+    try:
+        with redirect_stdout(sys.stdout if speaks else None), redirect_stderr(sys.stderr if speaks else None):
+            arguments = make_parser().parse_args(words)
+    except SystemExit as request:
+        return int(request.code or 0) if speaks else FINISHED
+    if not speaks and arguments.command not in _ON_EVERY_RANK:
+        return FINISHED
+    try:
+        with stop_signals.catching() if arguments.command == "run" else nullcontext():
+            status = import_module(f"hpc_mpi.cli.{arguments.command}").command(arguments)
+            sys.stdout.flush()
+        return int(status or FINISHED)
+    except (InputError, StorageError) as error:
+        if speaks:
+            print(f"hpc-mpi: {error}", file=sys.stderr, flush=True)
+        else:
+            time.sleep(0.5)  # the launcher kills the first rank once another has failed
+        return BAD_INPUT if isinstance(error, InputError) else OTHER_FAILURE
+    except KeyboardInterrupt:
+        return STOPPED
+    except BrokenPipeError:  # as in `hpc-mpi export … | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FINISHED

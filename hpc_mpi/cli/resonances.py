@@ -1,0 +1,21 @@
+"""`hpc-mpi resonances`."""
+
+import sys
+from argparse import Namespace
+
+import numpy as np
+
+from hpc_mpi.api import resonances
+from hpc_mpi.job.describe import describe_basis
+from hpc_mpi.job.reader import load_job
+
+
+def command(arguments: Namespace) -> None:
+    job = load_job(arguments.job)
+    found = resonances(job, arguments.term, arguments.near, arguments.count)
+
+    from hpc_mpi.analysis.export import write_csv
+
+    print(describe_basis(job), file=sys.stderr)
+    names = ("energy_au", "width_au", "excitation_eV", "error_au", "status")
+    write_csv(dict(zip(names, map(np.array, zip(*found, strict=True)), strict=True)), sys.stdout)

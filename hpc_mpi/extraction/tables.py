@@ -1,0 +1,109 @@
+"""The collector's work: from the fitted waves of many energies to amplitudes, σ, β and their errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.basis.defects import phase_drift
+from hpc_mpi.extraction.budget import LARGEST_TRUSTED_ERROR, Budget
+from hpc_mpi.extraction.layout import Layout
+from hpc_mpi.physics.chain import NEGLIGIBLE_WEIGHT
+from hpc_mpi.physics.channels import Channel
+from hpc_mpi.physics.light import Process
+from hpc_mpi.physics.observables import asymmetry, cross_section_factor
+
+
+@dataclass(frozen=True)
+class Table:
+    """One process in atomic units. Arrays are [energy], [energy, channel], or [energy, κ] for β."""
+
+    process: Process
+    channels: tuple[Channel, ...]
+    photon_energy: Array
+    status: Array
+    sigma: Array
+    sigma_error: Array
+    sigma_by_channel: Array
+    sigma_error_by_channel: Array
+    electron_energy: Array
+    amplitude: Array
+    amplitude_error: Array
+    beta: Array
+    beta_error: Array
+
+    @property
+    def kappas(self) -> list[int]:
+        return list(range(2, 2 * self.process.photons + 1, 2))
+
+    @property
+    def sigma_by_L(self) -> dict[int, Array]:
+        return self._by_L(self.sigma_by_channel)
+
+    @property
+    def sigma_error_by_L(self) -> dict[int, Array]:
+        return self._by_L(self.sigma_error_by_channel)
+
+    def _by_L(self, by_channel: Array) -> dict[int, Array]:
+        L = np.array([channel.L for channel in self.channels])
+        return {int(value): by_channel[:, value == L].sum(axis=1) for value in np.unique(L)}
+
+    @property
+    def status_by_channel(self) -> Array:
+        """That of the total, or "weak" for a doubtful channel within a sound total."""
+        weak = self.sigma_error_by_channel > LARGEST_TRUSTED_ERROR * self.sigma_by_channel
+        return np.where(weak & (self.status == "ok")[:, None], "weak", self.status[:, None])
+
+    @property
+    def phase_error(self) -> Array:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return np.minimum(self.amplitude_error / abs(self.amplitude), np.pi)
+
+
+def tabulate(layout: Layout, records: Array, process: Process) -> Table:
+    job, omega = layout.job, records["photon_energy"]
+    budget, energy = Budget(layout, records, process.node), layout.energy(process.node, omega)
+    channels, weights = _channels(layout, budget.rows, energy.max(initial=-np.inf))
+    electron_energy = energy[:, None] - np.array([layout.thresholds[channel.n_core] for channel in channels])
+    is_open = electron_energy > 0
+    amplitude = np.where(is_open, (weights @ records["outgoing"][:, budget.rows].T).T, 0)
+    error = np.where(is_open, np.sqrt(abs(weights).power(2) @ (budget.wave_errors**2).T).T, 0)
+    # The drift is the same for all waves of one shell, so it is no error of σ or β.
+    drift = phase_drift(job.basis, np.sqrt(2 * electron_energy * is_open))
+
+    factor = cross_section_factor(job.atom, job.light, process.node, omega)[:, None]
+    by_channel = factor * abs(amplitude) ** 2
+    sigma = by_channel.sum(axis=1)
+    beta = np.array([asymmetry(channels, 2 * j, amplitude, error) for j in range(1, process.photons + 1)])
+    return Table(
+        process=process,
+        channels=channels,
+        photon_energy=omega,
+        status=budget.status(),
+        sigma=sigma,
+        sigma_error=np.where(sigma == 0, 0, sigma * budget.total_error),
+        sigma_by_channel=by_channel,
+        sigma_error_by_channel=factor * error * (2 * abs(amplitude) + error),
+        electron_energy=electron_energy,
+        amplitude=amplitude,
+        amplitude_error=np.hypot(error, drift * abs(amplitude)),
+        beta=beta[:, 0].T,
+        beta_error=beta[:, 1].T,
+    )
+
+
+def _channels(layout: Layout, rows: Array, highest: float) -> tuple[tuple[Channel, ...], sparse.csr_matrix]:
+    """The channels of the first shell and of all that open, and the map from the waves in `rows` to them."""
+    entries = []
+    for column, row in enumerate(rows):
+        wave, step = layout.waves[row], layout.steps[layout.step_of_wave[row]]
+        if wave.n_core <= 1 or layout.thresholds[wave.n_core] < highest:
+            L, initial = step.symmetry.L, layout.job.atom.initial_projections
+            for m, M in np.argwhere(abs(step.weights) > NEGLIGIBLE_WEIGHT).tolist():
+                entries.append((Channel(*wave, L, M - L, initial[m]), column, step.weights[m, M]))
+    channels = sorted({channel for channel, _, _ in entries})
+    place = {channel: index for index, channel in enumerate(channels)}
+    named, columns, values = zip(*entries, strict=True)
+    indices = [place[channel] for channel in named], columns
+    return tuple(channels), sparse.csr_matrix((values, indices), shape=(len(channels), len(rows)))

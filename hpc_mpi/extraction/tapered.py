@@ -1,0 +1,103 @@
+"""The improved fit: tapered weights, and terms in 1/r as far as the data can tell them apart.
+
+    P(r) = a w(k) + c w*(k) + Σ_q w(k_q) Σ_m c_qm T_m(1/r)
+
+Every coefficient but a is held near zero by a prior, which the noise in the data is weighed against
+(ridge regression). Terms that the window resolves come in freely. Those that it cannot resolve stay out,
+and show in the error of a.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from hpc_mpi.arrays import Array
+
+SAMPLES_PER_INTERVAL = 3
+KAISER_BETA = 6.0
+# Where each window starts, as a share of the whole range. Long ones resolve more, short ones are more asymptotic.
+WINDOW_STARTS = (0.0, 0.25, 0.5)
+
+_SMOOTHINGS = 5
+_FINAL_PRIOR = 300.0
+_PRIOR_DECAY = 0.25  # from one power of 1/r to the next
+_NOISE_PER_MISFIT = 0.3
+_MOST_POWERS = 9
+_MOST_COLUMNS = 48
+
+
+class Coefficients(NamedTuple):
+    """Of the final wave, with its error, and the size of its reflection. One of each per function."""
+
+    outgoing: Array
+    error: Array
+    incoming: Array
+
+
+def sample_radii(start: float, stop: float, spacing: float) -> Array:
+    step = spacing / SAMPLES_PER_INTERVAL
+    return np.arange(stop - step / 2, start, -step)[::-1]
+
+
+class TaperedFit:
+    """Nested windows that all end at the last of the radii `r`."""
+
+    def __init__(self, r: Array) -> None:
+        self._windows = [_Window(r[int(share * len(r)) :]) for share in WINDOW_STARTS]
+
+    def __call__(self, final: Array, corrections: Array, intermediate: Array, values: Array) -> Coefficients:
+        """All are [radius, function], with a last axis that counts corrections and intermediate waves."""
+        fits = (window.fit(final, corrections, intermediate, values) for window in self._windows)
+        outgoing, error, incoming = map(np.array, zip(*fits, strict=True))
+        weights = ((error.min(axis=0) + 1e-300) / (error + 1e-300)) ** 4
+        weights /= weights.sum(axis=0)
+        mean = (weights * outgoing).sum(axis=0)
+        variance = (weights * (error**2 + abs(outgoing - mean) ** 2)).sum(axis=0)
+        return Coefficients(mean, np.sqrt(variance), (weights * incoming).sum(axis=0))
+
+
+class _Window:
+    """Fits tapered local averages, which are free of the ripple that splines have between their knots."""
+
+    def __init__(self, r: Array) -> None:
+        kernel = np.ones(1)
+        for _ in range(min(_SMOOTHINGS, len(r) // 12)):
+            kernel = np.convolve(kernel, np.ones(SAMPLES_PER_INTERVAL) / SAMPLES_PER_INTERVAL)
+        shape = (len(r) - len(kernel) + 1, len(r))
+        average = sparse.diags(kernel, range(len(kernel)), shape).tocsr()[::SAMPLES_PER_INTERVAL]
+        taper = np.kaiser(average.shape[0], KAISER_BETA)
+        self._average = (sparse.diags(np.sqrt(taper / taper.sum())) @ average).tocsr()
+        inverse = (2 / r - 1 / r[0] - 1 / r[-1]) / (1 / r[0] - 1 / r[-1])
+        chebyshev = np.polynomial.chebyshev.chebvander(inverse, _MOST_POWERS - 1)
+        self._powers = chebyshev * _PRIOR_DECAY ** np.arange(_MOST_POWERS)
+
+    def fit(self, final: Array, corrections: Array, intermediate: Array, values: Array) -> Coefficients:
+        own = slice(-len(self._powers), None)
+        powers = self._powers[:, None, None, : max(3, _MOST_COLUMNS // max(1, intermediate.shape[-1]))]
+        final = final[own, :, None]
+        modulated = (intermediate[own, :, :, None] * powers).reshape(*final.shape[:2], -1)
+        parts = _FINAL_PRIOR * final, final.conj(), corrections[own], modulated, values[own, :, None]
+        columns = np.concatenate(parts, axis=-1)
+        averaged = self._average @ columns.reshape(len(columns), -1)
+        averaged = averaged.reshape(-1, *columns.shape[1:]).swapaxes(0, 1)
+        return _ridge(averaged[..., :-1], averaged[..., -1])
+
+
+def _ridge(design: Array, data: Array) -> Coefficients:
+    """For design[function, row, column], whose first two columns are the final wave and its reflection."""
+    size = np.linalg.norm(data, axis=1) / np.linalg.norm(design[..., 1], axis=1)
+    data = data / np.where(size > 0, size, 1)[:, None]
+    left, singular, right = np.linalg.svd(design, full_matrices=design.shape[1] < design.shape[2])
+    right, unseen = np.split(right[..., :2], [singular.shape[1]], axis=1)
+    along = np.einsum("frs,fr->fs", left.conj(), data)
+    outside = np.linalg.norm(data - np.einsum("frs,fs->fr", left, along), axis=1)
+    noise = np.full(len(data), 1e-2)
+    for _ in range(7):  # the noise is what the fit leaves over, and the fit depends on the noise
+        inverse = 1 / (singular**2 + noise[:, None] ** 2)
+        damping = noise[:, None] ** 2 * inverse
+        noise = (_NOISE_PER_MISFIT * np.hypot(outside, np.linalg.norm(damping * along, axis=1))).clip(1e-13)
+    outgoing, incoming = np.einsum("fsc,fs->cf", right.conj(), along * singular * inverse)
+    variance = (abs(right[..., 0]) ** 2 * damping).sum(axis=1) + (abs(unseen[..., 0]) ** 2).sum(axis=1)
+    scale = size * _FINAL_PRIOR
+    return Coefficients(scale * outgoing, scale * np.sqrt(variance), size * abs(incoming))

@@ -1,0 +1,33 @@
+"""A job in words."""
+
+from hpc_mpi.job.model import Job
+from hpc_mpi.physics.light import CIRCULAR, LINEAR, Polarization
+from hpc_mpi.physics.units import HARTREE_EV
+
+
+def _polarization(vector: Polarization) -> str:
+    parts = ", ".join(f"{part.real:.3g}" if not part.imag else f"{part:.3g}" for part in vector)
+    return {LINEAR: "linear", CIRCULAR: "circular"}.get(vector, f"polarization ({parts})")
+
+
+def describe_job(job: Job) -> str:
+    atom, light, second = job.atom, job.light, job.light.second
+    photons = f"{light.photons} photon{'s' * (light.photons > 1)}, {_polarization(light.polarization)}"
+    if light.scheme == "omega-2omega":
+        photons += ", beside one of 2ω"
+    elif second is not None:
+        count = "±1" if light.scheme == "rabbitt" else f"{second.photons:+d}"
+        photons += f", {count} of {second.energy * HARTREE_EV:.6g} eV"
+    low, high = (f"{job.energies[end] * HARTREE_EV:.6g}" for end in (0, -1))
+    energies = (
+        f"{len(job.energies)} energies from {low} to {high} eV" if len(job.energies) > 1 else f"{low} eV"
+    )
+    extras = ", then adaptive" * bool(job.adaptive) + ", length form" * (light.gauge == "length")
+    return f"{atom.name} {atom.state}{'' if atom.m is None else f', M = {atom.m}'}: {photons}; {energies}{extras}"
+
+
+def describe_basis(job: Job) -> str:
+    names = ("splines", "order", "l_max", "r0", "r_max", "theta", "core_radius")[: 5 + job.atom.electrons]
+    values = {name: "full" if (value := getattr(job.basis, name)) is None else f"{value:g}" for name in names}
+    settings = ", ".join(f"{name} = {value}{'*' * (name in job.chosen)}" for name, value in values.items())
+    return f"Basis: {settings}{' (* chosen for this job)' * ('*' in settings)}"

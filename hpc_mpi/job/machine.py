@@ -1,0 +1,59 @@
+"""The memory, cores and speed that this process really has."""
+
+import os
+import time
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+
+def _numbers(path: Path) -> list[float]:
+    try:
+        return [float(word) for word in path.read_text().split()]
+    except (OSError, ValueError):  # no such file, or "max"
+        return []
+
+
+def _control_groups() -> list[Path]:
+    """The folders of this process's cgroups and of their parents, whose limits bind too."""
+    try:
+        lines = Path("/proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return []
+    own = [Path("/sys/fs/cgroup", line.split(":")[1], line.split(":")[2].lstrip("/")) for line in lines]
+    return [folder for group in own for folder in (group, *group.parents[:-3])]
+
+
+def node_memory() -> float:
+    """The bytes that this job may use on this node."""
+    limits = [float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))]
+    for group in _control_groups():
+        limits += _numbers(group / "memory.max") + _numbers(group / "memory.limit_in_bytes")
+    granted = int(os.environ.get("SLURM_MEM_PER_CPU", 0)) * int(os.environ.get("SLURM_CPUS_ON_NODE", 0))
+    if megabytes := int(os.environ.get("SLURM_MEM_PER_NODE", granted)):
+        limits.append(megabytes * 2.0**20)
+    return min(limits)
+
+
+def usable_cores() -> set[int]:
+    return os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set(range(os.cpu_count() or 1))
+
+
+def core_quota() -> float:
+    """How many cores' worth of time a container grants, however many it shows."""
+    quotas = (_numbers(group / "cpu.max") for group in _control_groups())
+    return min((quota[0] / quota[1] for quota in quotas if quota), default=np.inf)
+
+
+@cache
+def gemm_speed() -> float:
+    """Real operations per second of complex matrix multiplication on one core."""
+    matrix, best = np.ones((256, 256), complex), np.inf
+    with threadpool_limits(1):
+        for _ in range(4):
+            started = time.perf_counter()
+            matrix @ matrix
+            best = min(best, time.perf_counter() - started)
+    return 8 * len(matrix) ** 3 / best

@@ -1,0 +1,17 @@
+"""What the environment tells of the launcher, before MPI is started."""
+
+import os
+
+_RANKS = ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID")
+_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+
+
+def launched_rank() -> int:
+    return next((int(os.environ[name]) for name in _RANKS if os.environ.get(name, "").isdigit()), 0)
+
+
+def launched_size() -> tuple[str, int]:
+    """How many processes the launcher started, and the variable that says so."""
+    return next(
+        ((name, int(os.environ[name])) for name in _SIZES if os.environ.get(name, "").isdigit()), ("", 1)
+    )

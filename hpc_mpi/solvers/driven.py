@@ -1,0 +1,126 @@
+"""The driven chain (E_j − H) Ψ_j = D Ψ_(j−1), from the initial state to the channel functions."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.basis.defects import resonance_margin
+from hpc_mpi.basis.system import CoreOrbitals, System
+from hpc_mpi.extraction.layout import Layout, Point
+from hpc_mpi.job.cost import reuse_capacity
+from hpc_mpi.physics.chain import Step, precedes
+from hpc_mpi.solvers.gmres import Equation, Solution, Solver
+from hpc_mpi.solvers.reuse import ReducedBasis
+
+# A solution that joins the reduced basis is solved further than asked, so that its neighbours need no solve.
+OVERSOLVE = 0.03
+
+
+@dataclass
+class _InProgress:
+    point: Point
+    vectors: dict[int, Array]
+    methods: set[str] = field(default_factory=set)
+
+
+class DrivenChain:
+    def __init__(
+        self, layout: Layout, system: System, solver: Solver, initial: Array, orbitals: CoreOrbitals
+    ):
+        self._layout, self._system, self._solver = layout, system, solver
+        self._initial, self._orbitals, self._job = initial, orbitals, layout.job
+        self._capacity = reuse_capacity(layout.job)
+        self._reduced: dict[int, ReducedBasis] = {}
+
+    def solve(self, photon_energies: list[float]) -> Iterator[Point]:
+        """Each step is done for all the energies before the next, so that they can share a factorization."""
+        batch = [
+            _InProgress(self._layout.blank_point(omega), {0: self._initial}) for omega in photon_energies
+        ]
+        for index, step in enumerate(self._layout.steps[1:], start=1):
+            for work in batch:
+                started = time.perf_counter()
+                self._advance(work, index, step)
+                work.point.record["seconds"] += time.perf_counter() - started
+                if step is self._layout.steps[-1]:
+                    work.point.record["solver"] = "+".join(sorted(work.methods)) or "none"
+                    yield work.point
+
+    def _advance(self, work: _InProgress, index: int, step: Step) -> None:
+        record, light = work.point.record, self._job.light
+        omega, rows = float(record["photon_energy"]), self._layout.rows(index)
+        if not self._is_needed(step, omega):
+            return
+        if any(source.step not in work.vectors for source in step.sources):
+            work.point.functions[rows] = np.nan
+            return
+
+        # On the energy shell p = iωr, so both gauges give the amplitude of the velocity form.
+        factors = (
+            -1j * np.ones(len(light.colours))
+            if light.gauge == "velocity"
+            else 1j * light.photon_energies(omega)
+        )
+        source = sum(
+            s.coefficient
+            * factors[s.colour]
+            * self._system.dipole(
+                light.gauge, self._layout.steps[s.step].symmetry, step.symmetry, work.vectors[s.step]
+            )
+            for s in step.sources
+        )
+        energy = float(self._layout.energy(step.node, omega))
+        equation = Equation(step.symmetry, energy, np.asarray(source), self._job.solver.tolerance)
+        solution = self._solve_with_reuse(index, equation)
+        work.methods.add(solution.method)
+        record["iterations"] += solution.iterations
+        record["step_residual"][index] = solution.residual
+        record["resonant"][index] = resonant = self._is_resonant(index, equation, solution)
+        if solution.residual <= equation.tolerance:
+            work.vectors[index] = solution.vector
+            block = self._system.block(step.symmetry)
+            work.point.functions[rows] = block.project(
+                solution.vector, self._layout.waves[rows], self._orbitals
+            )
+            return
+        work.point.functions[rows] = np.nan
+        if not resonant:  # on a pole there is no solution to find, and no use in trying again
+            record["failed"] = True
+            record["message"] = f"L = {step.symmetry.L} after {sum(step.node)} photons: {solution.trouble}"
+
+    def _is_needed(self, step: Step, omega: float) -> bool:
+        """Whether the step leads to a process that has the energy to ionize."""
+        return any(
+            self._layout.energy(process.node, omega) > self._job.atom.first_threshold
+            for process in self._job.light.processes
+            if step.node == process.node or precedes(step.node, process.node)
+        )
+
+    def _solve_with_reuse(self, index: int, equation: Equation) -> Solution:
+        if not self._capacity:
+            return self._solver.solve(equation)
+        if index not in self._reduced:
+            self._reduced[index] = ReducedBasis(self._system.block(equation.symmetry), self._capacity)
+        reduced = self._reduced[index]
+        guess = reduced.guess(equation.energy.real, equation.source)
+        solution = self._solver.solve(replace(equation, guess=guess, aim=OVERSOLVE))
+        if solution.iterations and not solution.trouble:
+            reduced.add(solution.vector)
+        return solution
+
+    def _is_resonant(self, index: int, equation: Equation, solution: Solution) -> bool:
+        """Whether a bound state lies within the margin of this energy."""
+        atom, x = self._job.atom, solution.vector
+        lowest_shell = min((wave.n_core for wave in self._layout.waves[self._layout.rows(index)]), default=2)
+        if equation.energy.real > atom.threshold(lowest_shell) or not x.any():
+            return False
+        margin = resonance_margin(atom, self._job.basis)
+        weighted = self._system.block(equation.symmetry).overlap(x)
+        if abs(x @ equation.source) > 2 * margin * abs(x @ weighted):  # E − ⟨H⟩
+            return False
+        # That also vanishes between two poles. A step of inverse iteration tells the cases apart.
+        again = self._solver.solve(Equation(equation.symmetry, equation.energy, weighted, 1e-2))
+        return bool(np.linalg.norm(x) < margin * np.linalg.norm(again.vector))

@@ -1,0 +1,82 @@
+"""Bound states and resonances of a block: SLEPc on (σS − H)⁻¹S, with either solver for the inverse."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.basis.system import Block, CoreOrbitals, System
+from hpc_mpi.errors import InputError
+from hpc_mpi.physics.channels import Wave
+from hpc_mpi.solvers.gmres import Equation, Solver
+from hpc_mpi.solvers.orbitals import sign_near_origin
+from hpc_mpi.solvers.petsc import PETSc, Shell, SLEPc, destroying, shell_matrix
+
+
+class Eigenstate(NamedTuple):
+    """The vector has xᵀSx = 1."""
+
+    energy: complex
+    vector: Array
+
+
+def eigenstates_near(block: Block, solver: Solver, shifted: Equation, count: int) -> list[Eigenstate]:
+    """The `count` states nearest to `shifted.energy`, starting from `shifted.source`."""
+
+    def invert(vector: Array) -> Array:
+        solution = solver.solve(replace(shifted, source=block.overlap(vector.copy())))
+        if solution.residual > 1e-6:
+            raise RuntimeError(f"No eigenstate found near {shifted.energy:.6f} hartree: {solution.trouble}.")
+        return solution.vector
+
+    shell = Shell(invert)
+    with destroying(SLEPc.EPS().create(PETSc.COMM_SELF), shell_matrix(block.size, shell)) as (eps, matrix):
+        eps.setOptionsPrefix("states_")
+        eps.setOperators(matrix)
+        eps.setProblemType(SLEPc.EPS.ProblemType.NHEP)
+        eps.setDimensions(count, 4 * count + 1 if count == 1 else 3 * count + 10)
+        eps.setTolerances(shifted.tolerance, 100)
+        eps.setFromOptions()
+        with destroying(matrix.createVecRight()) as (vector,):
+            vector.array_w[:] = shifted.source
+            eps.setInitialSpace(vector)
+            try:
+                eps.solve()
+            finally:
+                shell.reraise()
+            if eps.getConverged() < count:
+                raise RuntimeError(f"SLEPc found too few eigenstates near {shifted.energy:.6f} hartree.")
+            states = []
+            for index in range(count):
+                eps.getEigenvector(index, vector)
+                x = vector.array_r.copy()
+                x /= np.sqrt(x @ block.overlap(x))
+                states.append(Eigenstate(complex(-x @ block.apply(0.0, x)), x))
+    return states
+
+
+def rough_eigenvector(block: Block, shift: complex) -> Array:
+    """A start for SLEPc, by inverse iteration with the preconditioner."""
+    vector, approximate = np.random.default_rng(0).normal(size=block.size) + 0j, block.preconditioner(shift)
+    for _ in range(3):
+        vector = approximate(block.overlap(vector / np.linalg.norm(vector)))
+    return vector
+
+
+def initial_state(system: System, solver: Solver, orbitals: CoreOrbitals) -> Eigenstate:
+    """The bound state of the job, with its outer radial function positive near the origin."""
+    atom = system.atom
+    block, binding = system.block(atom.symmetry), atom.first_threshold - atom.rough_energy
+    shift = atom.rough_energy - 0.01 * binding / atom.n
+    start = rough_eigenvector(block, shift)
+    [(energy, vector)] = eigenstates_near(block, solver, Equation(atom.symmetry, shift, start, 1e-10), 1)
+
+    allowed = 0.7 * binding / atom.n
+    if abs(energy.real - atom.rough_energy) > allowed or abs(energy.imag) > 1e-3 * binding:
+        raise InputError(
+            f"This basis does not hold {atom.name} {atom.state}: the nearest state is at {energy:.5f} hartree, "
+            f"not near {atom.rough_energy:.5f}. Raise basis.splines or basis.r0, or leave them out."
+        )
+    [outer] = block.project(vector, [Wave(atom.electrons - 1, 0, atom.l)], orbitals)
+    return Eigenstate(energy.real, vector * sign_near_origin(outer))

@@ -1,0 +1,67 @@
+"""One writer at a time. The operating system drops the lock of a process that dies."""
+
+import errno
+import os
+import socket
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from hpc_mpi.errors import InputError
+from hpc_mpi.storage.files import parts_folder
+
+# The ranks of a launcher that was just killed take a moment to follow it.
+PATIENCE_SECONDS = 2.5
+
+
+@contextmanager
+def locked(result: Path, warn: Callable[[str], None]) -> Iterator[None]:
+    """Makes the parts folder, and removes it afterwards if nothing is left in it."""
+    path = parts_folder(result) / "lock"
+    try:
+        if result.is_dir():
+            raise IsADirectoryError(errno.EISDIR, "it is a folder")
+        descriptor = _acquire(result, path, warn)
+    except OSError as error:
+        raise InputError(f"Cannot write {result}: {error.strerror}. Choose another output with -o.") from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            path.unlink()
+        os.close(descriptor)
+        with suppress(OSError):
+            path.parent.rmdir()
+
+
+def _acquire(result: Path, path: Path, warn: Callable[[str], None]) -> int:
+    import fcntl  # not on Windows, where results are only read
+
+    give_up = time.monotonic() + PATIENCE_SECONDS
+    while True:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            holder = os.read(descriptor, 200).decode(errors="replace")
+            os.close(descriptor)
+            if time.monotonic() > give_up:
+                raise InputError(
+                    f"Another run ({holder}) is writing {result}. Wait for it or stop it, or choose another output with -o."
+                ) from None
+            time.sleep(0.1)
+            continue
+        except OSError as error:
+            warn(
+                f"This file system has no locks ({error.strerror}). Do not start two runs on {result} at once."
+            )
+        with suppress(FileNotFoundError):
+            if os.path.samestat(
+                os.fstat(descriptor), path.stat()
+            ):  # else its last holder removed it meanwhile
+                os.ftruncate(descriptor, 0)
+                os.write(descriptor, f"process {os.getpid()} on {socket.gethostname()}".encode())
+                return descriptor
+        os.close(descriptor)

@@ -1,0 +1,106 @@
+"""Starting MPI and the rest of the stack, and how one rank's failure ends the job."""
+
+import os
+import platform
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+import scipy
+
+from hpc_mpi.errors import InputError, StorageError
+from hpc_mpi.launcher import launched_size
+from hpc_mpi.version import VERSION
+
+T = TypeVar("T")
+
+
+def mpi() -> Any:
+    """The module mpi4py.MPI."""
+    os.environ.setdefault("H5PY_ALWAYS_USE_MPI", "1")  # Debian's h5py needs it under srun, and alone
+    os.environ.setdefault("OMPI_MCA_ess_singleton_isolated", "1")  # no helper daemon for a lone process
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise InputError(
+            f"Computing needs MPI, and mpi4py cannot be imported ({error}). On Debian run `make setup`; "
+            "for other systems see docs/clusters.md. Results can be read, exported and plotted without it."
+        ) from None
+    return MPI
+
+
+def world() -> Any:
+    """All the processes that the launcher started."""
+    comm, (variable, started) = mpi().COMM_WORLD, launched_size()
+    if comm.size == 1 and started > 1:
+        raise InputError(
+            f"{started} processes were started ({variable}), but MPI sees each one alone, so they would all "
+            "be rank 0. The launcher does not match this MPI: use `srun --mpi=pmix`, or the mpirun of the MPI "
+            "that mpi4py was built with."
+        )
+    return comm
+
+
+def start_stack(comm: Any) -> dict[str, str]:
+    """Check all that a run needs, and return the versions. Collective."""
+    MPI = mpi()
+    from hpc_mpi.solvers.stack import start_petsc
+    from hpc_mpi.storage.result_writer import hdf5_is_parallel, hdf5_versions
+
+    def check() -> dict[str, str]:
+        # Starting PETSc is collective, and the ranks outside `comm` may never come here.
+        versions = start_petsc(comm if comm == MPI.COMM_WORLD else MPI.COMM_SELF)
+        if comm.size > 1 and not hdf5_is_parallel():
+            raise InputError(
+                "This h5py has no MPI driver, which more than one rank needs. On Debian run `make setup`, and do not "
+                "import h5py before hpc_mpi has started MPI; with conda-forge install 'h5py=*=mpi_*'."
+            )
+        return versions
+
+    own = {
+        "hpc_mpi": VERSION,
+        "Python": platform.python_version(),
+        "numpy": np.__version__,
+        "scipy": scipy.__version__,
+    }
+    library = " ".join(MPI.Get_library_version().strip("\0").splitlines()[0].split(",")[0].split())
+    return own | {"MPI": library} | agreed(comm, check) | hdf5_versions()
+
+
+class Agreed(BaseException):
+    """Carries an exception that every rank raises at the same place, so that none needs to abort."""
+
+
+def agreed(comm: Any, action: Callable[[], T], expected: tuple[type[Exception], ...] = (InputError,)) -> T:
+    """Run `action` on each rank. An expected error on any of them is raised on all."""
+    error, value = None, None
+    try:
+        value = action()
+    except expected as raised:
+        error = raised
+    for each in comm.allgather(error):
+        if each is not None:
+            raise Agreed(each)
+    return value  # type: ignore[return-value]
+
+
+def from_first_rank(comm: Any, action: Callable[[], T]) -> T:
+    return comm.bcast(agreed(comm, lambda: action() if comm.rank == 0 else None))  # type: ignore[no-any-return]
+
+
+@contextmanager
+def failing_together(comm: Any) -> Iterator[None]:
+    """An exception on one rank would leave the others waiting for ever, so it aborts them all."""
+    try:
+        yield
+    except Agreed as carrier:
+        raise carrier.args[0] from None
+    except BaseException as error:
+        if comm.size > 1:
+            cause = str(error) if isinstance(error, StorageError | InputError) else traceback.format_exc()
+            print(f"hpc-mpi: rank {comm.rank} failed: {cause}", file=sys.stderr, flush=True)
+            comm.Abort(1)
+        raise
