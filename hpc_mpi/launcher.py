@@ -6,6 +6,11 @@ _RANKS = ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID")
 _SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
 
 
+def is_launched() -> bool:
+    """Whether mpirun or srun started this process. A batch script itself is no step."""
+    return any(name in os.environ for name in (*_RANKS[:-1], *_SIZES))
+
+
 def launched_rank() -> int:
     return next((int(os.environ[name]) for name in _RANKS if os.environ.get(name, "").isdigit()), 0)
 

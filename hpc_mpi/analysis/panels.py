@@ -78,7 +78,8 @@ def sigma_panel(axes: Any, table: Table) -> None:
 def beta_panel(axes: Any, table: Table) -> None:
     for index, kappa in enumerate(table.kappas):
         draw_curve(axes, table, table.beta[:, index], rf"$\beta_{{{kappa}}}$", table.beta_error[:, index])
-    axes.set_ylabel(r"$\beta_\kappa$")
+    low, high = axes.get_ylim()
+    axes.set(ylabel=r"$\beta_\kappa$", ylim=(max(low - 0.05, -4), min(high + 0.05, 2 * table.kappas[-1] + 1)))
 
 
 def wave_name(wave: Wave, L: int) -> str:

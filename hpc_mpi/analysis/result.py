@@ -40,7 +40,7 @@ class Result:
         self.job: Job = stored.layout.job
         self.initial_energy: float = stored.layout.initial_energy
         self.processes: tuple[str, ...] = tuple(stored.tables)
-        self.pending: int = len(stored.contents.missing(self.job.energies, retry_failed=False))
+        self.pending: int = len(stored.contents.pending)
         self.photons: int = photons
         self.photon_ev: Array = table.photon_energy * HARTREE_EV
         self.status: Array = table.status

@@ -5,6 +5,7 @@ import sys
 import time
 from contextlib import nullcontext, redirect_stderr, redirect_stdout
 from importlib import import_module
+from io import TextIOWrapper
 
 from hpc_mpi import stop_signals
 from hpc_mpi.cli.arguments import make_parser
@@ -16,8 +17,8 @@ _ON_EVERY_RANK = ("run", "converge", "doctor")
 
 
 def main(words: list[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):  # a batch job may run in an ASCII locale
-        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    if isinstance(sys.stdout, TextIOWrapper):  # a batch job may run in an ASCII locale
+        sys.stdout.reconfigure(errors="replace")
     speaks = launched_rank() == 0
     try:
         with redirect_stdout(sys.stdout if speaks else None), redirect_stderr(sys.stderr if speaks else None):

@@ -18,7 +18,7 @@ def command(arguments: Namespace) -> None:
     job, records, table = stored.layout.job, stored.contents.records, stored.table()
     failed, left = (
         int(records["failed"].sum()),
-        len(stored.contents.missing(job.energies, retry_failed=False)),
+        len(stored.contents.pending),
     )
     flagged = int(np.sum(~np.isin(table.status, SOUND) & (records["failed"] == 0)))
     print(describe_job(job), describe_basis(job), sep="\n")

@@ -14,21 +14,28 @@ class Landmark(NamedTuple):
     meaning: str
 
 
+def _photons(count: int) -> str:
+    return f"{count} photon{'s' * (count > 1)}"
+
+
 def landmarks(atom: Atom, light: Light, final: Node, initial_energy: float, n_max: int) -> list[Landmark]:
-    """Thresholds of the final and the intermediate steps, and one-photon transitions of the ion."""
+    """Thresholds of the final and the intermediate steps, and transitions of the ion."""
     found = {}
     for node in nodes_of(light):
         offset = float(light.absorbed(node, 0.0))
         slope = float(light.absorbed(node, 1.0)) - offset
         if slope <= 0 or not (node == final or precedes(node, final)):
             continue
-        photons = f"{sum(node)} photon{'s' * (sum(node) > 1)}"
         levels = [(atom.threshold(n), f"n={n}" if n > 1 else "I") for n in shells_of(atom, n_max)]
         for level, name in [*levels, (0.0, "double")][: len(levels) + atom.electrons - 1]:
             what = {"I": "ionization", "double": "double ionization"}.get(name, f"the ion's shell {name}")
             omega = (level - initial_energy - offset) / slope
-            found[omega] = Landmark(omega, f"{sum(node)}ω {name}", f"threshold of {what} by {photons}")
-    for n in shells_of(atom, n_max)[1:] if sum(final) > 1 else []:
-        omega = atom.threshold(n) - atom.threshold(1)
-        found[omega] = Landmark(omega, f"1s–{n}p", f"the ion's transition 1s–{n}p")
+            found[omega] = Landmark(
+                omega, f"{sum(node)}ω {name}", f"threshold of {what} by {_photons(sum(node))}"
+            )
+    for n in shells_of(atom, n_max)[1:]:
+        for count in range(1, min(final[0] + 1, sum(final), 3)):
+            omega = (atom.threshold(n) - atom.threshold(1)) / count
+            meaning = f"the ion's transition from 1s to n={n} by {_photons(count)}"
+            found[omega] = Landmark(omega, f"{count}ω ion 1→{n}", meaning)
     return sorted(mark for mark in found.values() if mark.photon_energy > 0)

@@ -113,11 +113,15 @@ class DrivenChain:
 
     def _is_resonant(self, index: int, equation: Equation, solution: Solution) -> bool:
         """Whether a bound state lies within the margin of this energy."""
-        atom, x = self._job.atom, solution.vector
-        lowest_shell = min((wave.n_core for wave in self._layout.waves[self._layout.rows(index)]), default=2)
-        if equation.energy.real > atom.threshold(lowest_shell) or not x.any():
+        atom, margin = self._job.atom, resonance_margin(self._job.atom, self._job.basis)
+        shells = self._layout.shell_of_wave[self._layout.rows(index)]
+        if equation.energy.real > atom.threshold(min(shells.tolist(), default=2)):
             return False
-        margin = resonance_margin(atom, self._job.basis)
+        if solution.trouble:  # right on a pole the matrix is singular, so look from beside it
+            equation = replace(equation, energy=equation.energy + margin / 8, tolerance=1e-4)
+            solution = self._solver.solve(equation)
+        if not (x := solution.vector).any():
+            return False
         weighted = self._system.block(equation.symmetry).overlap(x)
         if abs(x @ equation.source) > 2 * margin * abs(x @ weighted):  # E − ⟨H⟩
             return False

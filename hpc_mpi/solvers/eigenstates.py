@@ -14,6 +14,9 @@ from hpc_mpi.solvers.orbitals import sign_near_origin
 from hpc_mpi.solvers.petsc import PETSc, Shell, SLEPc, destroying, shell_matrix
 
 
+MOST_RESTARTS = 40
+
+
 class Eigenstate(NamedTuple):
     """The vector has xᵀSx = 1."""
 
@@ -21,7 +24,9 @@ class Eigenstate(NamedTuple):
     vector: Array
 
 
-def eigenstates_near(block: Block, solver: Solver, shifted: Equation, count: int) -> list[Eigenstate]:
+def eigenstates_near(
+    block: Block, solver: Solver, shifted: Equation, count: int, subspace: int
+) -> list[Eigenstate]:
     """The `count` states nearest to `shifted.energy`, starting from `shifted.source`."""
 
     def invert(vector: Array) -> Array:
@@ -35,8 +40,8 @@ def eigenstates_near(block: Block, solver: Solver, shifted: Equation, count: int
         eps.setOptionsPrefix("states_")
         eps.setOperators(matrix)
         eps.setProblemType(SLEPc.EPS.ProblemType.NHEP)
-        eps.setDimensions(count, 4 * count + 1 if count == 1 else 3 * count + 10)
-        eps.setTolerances(shifted.tolerance, 100)
+        eps.setDimensions(count, subspace)
+        eps.setTolerances(shifted.tolerance, MOST_RESTARTS)
         eps.setFromOptions()
         with destroying(matrix.createVecRight()) as (vector,):
             vector.array_w[:] = shifted.source
@@ -46,7 +51,10 @@ def eigenstates_near(block: Block, solver: Solver, shifted: Equation, count: int
             finally:
                 shell.reraise()
             if eps.getConverged() < count:
-                raise RuntimeError(f"SLEPc found too few eigenstates near {shifted.energy:.6f} hartree.")
+                raise InputError(
+                    f"No {count} state(s) stand out near {shifted.energy.real:.6f} hartree in this basis. "
+                    "Look nearer to a state, or take a larger basis."
+                )
             states = []
             for index in range(count):
                 eps.getEigenvector(index, vector)
@@ -70,7 +78,9 @@ def initial_state(system: System, solver: Solver, orbitals: CoreOrbitals) -> Eig
     block, binding = system.block(atom.symmetry), atom.first_threshold - atom.rough_energy
     shift = atom.rough_energy - 0.01 * binding / atom.n
     start = rough_eigenvector(block, shift)
-    [(energy, vector)] = eigenstates_near(block, solver, Equation(atom.symmetry, shift, start, 1e-10), 1)
+    [(energy, vector)] = eigenstates_near(
+        block, solver, Equation(atom.symmetry, shift, start, 1e-10), count=1, subspace=5
+    )
 
     allowed = 0.7 * binding / atom.n
     if abs(energy.real - atom.rough_energy) > allowed or abs(energy.imag) > 1e-3 * binding:

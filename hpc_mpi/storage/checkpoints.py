@@ -7,6 +7,7 @@ Each is an envelope: 8 bytes of magic, the format version and the CRC-32 of the 
 import json
 import struct
 import zlib
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -70,8 +71,12 @@ def _fingerprint(layout: Layout) -> bytes:
 
 
 def write_point(folder: Path, layout: Layout, point: Point) -> None:
-    content = _fingerprint(layout) + point.record.tobytes() + point.functions.astype("<c16").tobytes()
-    _seal(point_path(folder, point.record["photon_energy"]), content)
+    path = point_path(folder, point.record["photon_energy"])
+    if point.record["failed"]:  # a failure to reach a tighter tolerance must not replace a number
+        with suppress(FileNotFoundError, Damaged):
+            if not read_point(path, layout).record["failed"]:
+                return
+    _seal(path, _fingerprint(layout) + point.record.tobytes() + point.functions.astype("<c16").tobytes())
 
 
 def read_point(path: Path, layout: Layout) -> Point:

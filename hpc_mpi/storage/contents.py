@@ -44,9 +44,19 @@ class Contents:
     def part(self, selection: slice | Array) -> "Contents":
         return replace(self, records=self.records[selection], rows=self.rows[selection])
 
-    def missing(self, energies: tuple[float, ...] | Array, retry_failed: bool) -> Array:
-        done = self.records["photon_energy"][~(self.records["failed"].astype(bool) & retry_failed)]
-        return np.array(energies)[not_among(np.array(energies), done)]
+    @property
+    def pending(self) -> Array:
+        """The job's energies that have no record."""
+        energies = np.array(self.header.layout.job.energies)
+        return energies[not_among(energies, self.records["photon_energy"])]
+
+    @property
+    def to_solve(self) -> Array:
+        """Those, and the ones that failed or were solved to a looser tolerance than the job's."""
+        job, records = self.header.layout.job, self.records
+        rough = (records["step_residual"] > job.solver.tolerance) & (records["resonant"] == 0)
+        again = records["photon_energy"][rough.any(axis=1) | (records["failed"] != 0)]
+        return np.sort(np.concatenate([self.pending, again[~not_among(again, np.array(job.energies))]]))
 
     def functions(self) -> Iterator[Array]:
         """The channel functions of each record in turn."""

@@ -18,10 +18,10 @@ PATIENCE_SECONDS = 2.5
 @contextmanager
 def locked(result: Path, warn: Callable[[str], None]) -> Iterator[None]:
     """Makes the parts folder, and removes it afterwards if nothing is left in it."""
-    path = parts_folder(result) / "lock"
     try:
         if result.is_dir():
             raise IsADirectoryError(errno.EISDIR, "it is a folder")
+        path = parts_folder(result) / "lock"
         descriptor = _acquire(result, path, warn)
     except OSError as error:
         raise InputError(f"Cannot write {result}: {error.strerror}. Choose another output with -o.") from None

@@ -65,6 +65,14 @@ class ResultFile:
         )
 
 
+def refuse_foreign_file(path: Path) -> None:
+    """Not even --fresh may replace a file that never was a result, such as the job itself."""
+    if path.exists() and path.stat().st_size and not h5py.is_hdf5(path):
+        raise InputError(
+            f"{path} exists and is not an HDF5 file. Choose another output with -o, or remove it."
+        )
+
+
 @contextmanager
 def open_result_file(path: Path) -> Iterator[ResultFile]:
     cure = "Check the path. To run a sweep to it, move the file away or give --fresh."

@@ -11,7 +11,7 @@ from hpc_mpi.job.model import SAME_ENERGY
 FINEST_STEP = 1e-9  # of the photon energy
 # Where the method fails, σ may diverge or jump, and no grid would follow it.
 FAILING = ("closed", "resonant", "rydberg", "slow", "failed")
-FINEST_STEP_NEAR_FAILURE = 2e-3  # of the range
+FINEST_STEP_NEAR_FAILURE = 5e-4  # of the range
 POINTS_PER_POLE_SEARCH = 32
 
 
@@ -50,7 +50,9 @@ def _bend(table: Table, tolerance: float) -> Array:
     curvature = np.pad(abs(np.diff(np.diff(sigma) / gaps)) / (gaps[:-1] + gaps[1:]), 1, mode="edge")
     departure = np.fmax(curvature[:-1], curvature[1:]) * gaps**2 / 4
     # The floor keeps the relative tolerance from chasing a zero of σ.
-    level = np.maximum(sigma[:-1] + sigma[1:], 1e-3 * (np.roll(sigma, 1)[:-1] + np.roll(sigma, -1)[1:])) / 2
+    middle, reach = omega[:-1] + gaps / 2, (omega[-1] - omega[0]) / 32
+    around = np.minimum(*(np.interp(middle + side * reach, omega, sigma) for side in (-1, 1)))
+    level = np.fmax((sigma[:-1] + sigma[1:]) / 2, 1e-3 * around)
     allowed = np.maximum(tolerance * level, np.minimum(table.sigma_error[:-1], table.sigma_error[1:]))
     with np.errstate(invalid="ignore", divide="ignore"):
         return np.nan_to_num(departure / allowed)

@@ -33,10 +33,10 @@ class Collector:
         self._leaders, self._make_schedule, self._progress = leaders, make_schedule, progress
         self._contents, self._new = contents, bytearray()
         self._waiting, self._working = list(leaders), set(leaders)
-        self._ended, self._failures = False, 0
+        self._ended, self.failures = False, 0
         self.stop_reason = ""
-        todo = contents.missing(contents.header.layout.job.energies, retry_failed=True).tolist()
-        self._done = self._total = int(np.sum(contents.records["failed"] == 0))
+        todo = contents.to_solve.tolist()
+        self._done = self._total = len(contents.header.layout.job.energies) - len(todo)
         self._begin_round(todo)
         self._deal()
 
@@ -63,8 +63,8 @@ class Collector:
         self._new += content
         self._done += 1
         record = np.frombuffer(content, self._contents.records.dtype)[0]
-        self._failures += int(record["failed"])
-        if record["failed"] and self._failures <= MOST_FAILURES_SHOWN:
+        self.failures += int(record["failed"])
+        if record["failed"] and self.failures <= MOST_FAILURES_SHOWN:
             self._progress.say(
                 f"Failed at {record['photon_energy'] * HARTREE_EV:.6f} eV: {record['message'].decode()}."
             )

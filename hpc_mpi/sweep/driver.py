@@ -1,12 +1,12 @@
 """A run from start to end: check, resume, set up, sweep, write."""
 
+import os
 import time
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from hpc_mpi import stop_signals
@@ -18,7 +18,7 @@ from hpc_mpi.job.adequacy import cautions
 from hpc_mpi.job.cost import LONGEST_SLICE, Cost, choose_solver, expected_points, predict
 from hpc_mpi.job.describe import describe_basis, describe_job
 from hpc_mpi.job.model import Job
-from hpc_mpi.job.resume import continued, not_among
+from hpc_mpi.job.resume import continued
 from hpc_mpi.storage.checkpoints import write_header
 from hpc_mpi.storage.contents import (
     Contents,
@@ -31,6 +31,7 @@ from hpc_mpi.storage.files import parts_folder
 from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.lock import locked
 from hpc_mpi.storage.refit import refitted, relabelled
+from hpc_mpi.storage.result_file import refuse_foreign_file
 from hpc_mpi.storage.result_writer import write_result
 from hpc_mpi.sweep.adaptive import next_energies, wanted_energies
 from hpc_mpi.sweep.collector import Collector
@@ -92,16 +93,17 @@ class Sweep:
     ) -> _Plan:
         say, ranks = self._progress.say, self._comm.size
         groups = rank_groups(ranks, job.solver.ranks_per_group)
-        if fresh or not (self._output.parent.is_dir()):  # refuse before anything is made
+        if fresh or not os.path.isdir(self._output.parent):  # refuse before anything is made
             choose_solver(job, len(groups), len(groups[0]), memory)
         cleanup.enter_context(locked(self._output, say))
+        refuse_foreign_file(self._output)
         self._stored = stored = None if fresh else read_contents(self._output, verify=True)
         shells, todo, has_work = shells_to_store(job), job.energies, True
         if stored is not None:
             wanted, job = job, continued(job, stored.header.layout.job, str(self._output))
             layout = relabelled(stored.header.layout, job)
             self._stored = stored = refitted(stored, layout)
-            shells, todo = layout.shells, tuple(stored.missing(job.energies, retry_failed=True))
+            shells, todo = layout.shells, tuple(stored.to_solve)
             has_work = bool(todo or (job.adaptive and next_energies(layout, stored.records)))
             if wanted.basis != job.basis:
                 say("Keeping the stored basis. On their own, these energies would get another one.")
@@ -151,10 +153,11 @@ class Sweep:
         self._progress.close()
         if from_first_rank(comm, self._must_write):
             write_result(self._output, self._stored, comm)
-        return from_first_rank(comm, lambda: self._outcome(collector.stop_reason if collector else ""))
+        return from_first_rank(comm, lambda: self._outcome(collector))
 
-    def _outcome(self, stopped_by: str) -> Outcome:
+    def _outcome(self, collector: Collector | None) -> Outcome:
         assert self._stored is not None
+        stopped_by, failures = (collector.stop_reason, collector.failures) if collector else ("", 0)
         layout, records = self._stored.header.layout, self._stored.records
         if len(records):
             status = Budget(layout, records, layout.job.light.processes[-1].node).status()
@@ -163,8 +166,7 @@ class Sweep:
             self._progress.say(
                 "Note: light.energy.max_count was reached before the tolerance. Raise it to go on."
             )
-        asked = ~not_among(records["photon_energy"], np.array(layout.job.energies))
-        return Outcome(stopped_by, int(records["failed"][asked].sum()), bool(len(records)))
+        return Outcome(stopped_by, failures, bool(len(records)))
 
     def _open(self, plan: _Plan, initial_energy: float, fresh: bool) -> Layout:
         """The first change on disk, now that the job is known to be sound."""
@@ -207,9 +209,7 @@ class Sweep:
     def _must_write(self) -> bool:
         """Not if there is nothing new, and not after SIGTERM, when there is no time for it."""
         assert self._stored is not None
-        if stop_signals.received() == "SIGTERM" and len(
-            self._stored.missing(self._stored.header.layout.job.energies, False)
-        ):
+        if stop_signals.received() == "SIGTERM" and len(self._stored.pending):
             return False
         if has_checkpoints(self._output) or not self._output.exists():
             return bool(len(self._stored.records))

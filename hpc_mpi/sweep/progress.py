@@ -34,7 +34,7 @@ class Progress:
         if sys.stderr.isatty():
             self._bar = bar = self._bar or _start_bar()
             bar.update(bar.task_ids[0], completed=done, total=total)
-        elif first or done == total or now - self._last_line >= min(300, max(2, (now - self._started) / 5)):
+        elif first or now - self._last_line >= min(300, max(2, (now - self._started) / 5)):
             left = (
                 f", about {duration((now - since) * (total - done) / (done - before))} left"
                 if before < done < total

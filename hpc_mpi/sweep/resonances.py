@@ -23,7 +23,7 @@ from hpc_mpi.solvers.gmres import Equation
 from hpc_mpi.sweep.in_memory import engine_alone
 
 MOST_STATES = 30
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-8  # the energy is a Rayleigh quotient, and so far better
 
 
 class Resonance(NamedTuple):
@@ -87,4 +87,6 @@ def _eigenvalues(job: Job, symmetry: Symmetry, shift: float, count: int) -> Arra
         # Just above the real axis, the shift cannot fall on a narrow state.
         above = shift + 1e-4j * job.atom.charge**2
         start = Equation(symmetry, above, rough_eigenvector(block, above), _TOLERANCE)
-        return np.array([state.energy for state in eigenstates_near(block, engine.solver, start, count)])
+        return np.array(
+            [state.energy for state in eigenstates_near(block, engine.solver, start, count, 2 * count + 8)]
+        )

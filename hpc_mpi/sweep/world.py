@@ -6,22 +6,33 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 import scipy
 
 from hpc_mpi.errors import InputError, StorageError
-from hpc_mpi.launcher import launched_size
+from hpc_mpi.launcher import is_launched, launched_size
 from hpc_mpi.version import VERSION
 
 T = TypeVar("T")
 
 
+_SETTINGS = {
+    "H5PY_ALWAYS_USE_MPI": "1",  # Debian's h5py needs it under srun, and alone
+    "OMPI_MCA_sharedfp": "^sm,lockedfile",  # HDF5 has no use for shared file pointers, which leave files behind
+}
+# A lone process needs no daemon, and no session folder that another lone process could remove under it.
+_WHILE_STARTING_ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_orte_create_session_dirs": "0"}
+
+
+@cache
 def mpi() -> Any:
     """The module mpi4py.MPI."""
-    os.environ.setdefault("H5PY_ALWAYS_USE_MPI", "1")  # Debian's h5py needs it under srun, and alone
-    os.environ.setdefault("OMPI_MCA_ess_singleton_isolated", "1")  # no helper daemon for a lone process
+    os.environ.update(_SETTINGS | dict(os.environ))
+    added = {} if is_launched() else {k: v for k, v in _WHILE_STARTING_ALONE.items() if k not in os.environ}
+    os.environ.update(added)
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
@@ -29,6 +40,9 @@ def mpi() -> Any:
             f"Computing needs MPI, and mpi4py cannot be imported ({error}). On Debian run `make setup`; "
             "for other systems see docs/clusters.md. Results can be read, exported and plotted without it."
         ) from None
+    finally:
+        for name in added:
+            del os.environ[name]
     return MPI
 
 

@@ -1,0 +1,52 @@
+# Every target does the set-up that it needs, and nothing twice.
+BIN := .venv/bin
+CORES := $(shell nproc)
+RANKS ?= $(CORES)
+MPIRUN := mpirun --oversubscribe
+ifeq ($(shell id -u),0)
+export OMPI_ALLOW_RUN_AS_ROOT := 1
+export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
+endif
+
+.PHONY: setup run test test-slurm lint bench calibrate check-plan paper validation
+
+setup: .venv/ready
+
+.venv/ready: pyproject.toml scripts/setup.sh scripts/link-debian-stack.sh
+	scripts/setup.sh
+	touch $@
+
+run: setup
+	$(MPIRUN) -n 2 $(BIN)/hpc-mpi run jobs/helium-small.toml -o results/helium-small.h5
+	$(BIN)/hpc-mpi export --table results/helium-small.h5
+	$(BIN)/hpc-mpi plot results/helium-small.h5
+
+test: setup
+	$(BIN)/pytest -q --numprocesses $(shell [ $(CORES) -lt 4 ] && echo $(CORES) || echo 4) --dist worksteal
+
+test-slurm: setup
+	scripts/with-private-slurm.sh $(BIN)/pytest -q -m slurm tests/cluster
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: setup
+	$(BIN)/python benchmarks/speed.py
+
+calibrate: setup
+	$(BIN)/python benchmarks/calibrate_errors.py
+
+check-plan: setup
+	$(BIN)/python benchmarks/check_plan.py
+
+paper: setup
+	for job in jobs/paper/*.toml; do \
+	    $(MPIRUN) -n $(RANKS) $(BIN)/hpc-mpi run $$job -o results/paper/$$(basename $$job .toml).h5 || exit; \
+	done
+	$(BIN)/python benchmarks/paper_figures.py
+
+validation: setup
+	PYTHONPATH=tests $(BIN)/python benchmarks/validate.py

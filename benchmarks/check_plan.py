@@ -1,0 +1,32 @@
+"""What `hpc-mpi plan` predicts against what happens: `make check-plan`."""
+
+import sys
+from math import inf
+
+from measure import ATI, BTI, heading, row, run, sweep_job
+
+from hpc_mpi.job.cost import choose_solver
+
+SMALL = {"splines": 60, "l_max": 3, "r0": 40, "r_max": 80, "core_radius": 14}
+JOBS = {
+    "H, K = 3, 300 points": (sweep_job(3, 4.6, 20, 300, {}, atom="H"), 1),
+    "H, K = 6, 40 points": (sweep_job(6, 2.4, 15, 40, {}, atom="H"), 1),
+    "He, K = 1, 100 points": (sweep_job(1, 25, 59, 100, {}), 1),
+    "He, K = 2, 200 points": (sweep_job(2, 13, 24, 200, {}), 1),
+    "He, K = 2, 25 points, ATI basis": (sweep_job(2, 25.5, 32, 25, ATI), 2),
+    "He, K = 2, 60 points at 60 eV, ATI basis": (sweep_job(2, 59, 62, 60, ATI), 1),
+    "He, K = 4, 3 points, ATI basis": (sweep_job(4, 22, 38, 3, ATI), 1),
+    "He, K = 3, 30 points, 150 splines": (sweep_job(3, 8.3, 12, 30, BTI), 1),
+    "He, K = 2, 2 points, R0 = 400": (sweep_job(2, 15, 28, 2, {"r0": 400}), 1),
+    "He, K = 2, 32 points, `mumps`": (sweep_job(2, 13, 20, 32, SMALL, method="mumps"), 1),
+    "He, K = 2, 2 points, `mumps` in a group": (sweep_job(2, 15, 28, 2, {"splines": 60, "l_max": 3}, method="mumps", ranks_per_group=2), 2),
+}
+
+if __name__ == "__main__":
+    heading("Job", "Ranks", "Seconds", "÷ planned", "GB per rank", "÷ planned")
+    for name, (job, ranks) in JOBS.items():
+        if all(word in name for word in sys.argv[1:]):
+            size = job.solver.ranks_per_group
+            cost, done = choose_solver(job, ranks // size, size, inf), run(job, ranks)
+            seconds, memory = cost.seconds(len(job.energies), ranks // size, size), cost.bytes_per_rank(size)
+            row(name, ranks, f"{done.seconds:.0f}", f"{done.seconds / seconds:.2f}", f"{done.memory / 1e9:.2f}", f"{done.memory / memory:.2f}")

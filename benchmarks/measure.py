@@ -1,0 +1,72 @@
+"""Running the real command, and timing it from outside."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import hpc_mpi
+
+COMMAND = str(Path(sys.executable).with_name("hpc-mpi"))
+ATI = {"splines": 85, "order": 7, "l_max": 6, "r0": 50, "r_max": 85, "theta": 0.7}
+BTI = ATI | {"splines": 150, "r0": 120, "r_max": 170}
+SCRATCH = tempfile.TemporaryDirectory(prefix="hpc_mpi-bench-")
+
+
+class Run(NamedTuple):
+    """`start_up` ends when the first energy is dealt out. `memory` is the largest rank's peak, in bytes."""
+
+    start_up: float
+    seconds: float
+    memory: float
+    path: Path
+
+    @property
+    def result(self) -> hpc_mpi.Result:
+        return hpc_mpi.open_result(self.path)
+
+    @property
+    def per_energy(self) -> float:
+        """With the fit, the checkpoint and the writing of the result."""
+        return (self.seconds - self.start_up) / len(self.result.sigma)
+
+
+def sweep_job(photons: int, low_ev: float, high_ev: float, count: int, basis: dict, atom: str = "He", **solver) -> hpc_mpi.Job:
+    energy = {"start": f"{low_ev} eV", "stop": f"{high_ev} eV", "count": count}
+    return hpc_mpi.make_job(atom=atom, light={"photons": photons, "energy": energy}, basis=basis, solver=solver)
+
+
+def run(job: hpc_mpi.Job, ranks: int = 1) -> Run:
+    """With one core for each rank."""
+    folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
+    (folder / "job.toml").write_text(job.text)
+    launcher = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
+    started, start_up, log = time.perf_counter(), 0.0, []
+    process = subprocess.Popen(
+        [*launcher, COMMAND, "run", "job.toml"],
+        cwd=folder,
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+    for line in process.stderr:
+        log.append(line)
+        if re.search(r"\] 0/\d+ points", line) and not start_up:
+            start_up = time.perf_counter() - started
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit("".join(log))
+    return Run(start_up, time.perf_counter() - started, 1024 * usage.ru_maxrss, folder / "job.h5")
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def heading(*cells: str) -> None:
+    row(*cells)
+    row(*["---"] * len(cells))

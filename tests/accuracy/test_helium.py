@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+from reference import ENERGIES, HELIUM, HELIUM_2S2P_ENERGY, HELIUM_2S2P_WIDTH, PUBLISHED
+from support import assert_close, assert_same_sweep, helium, solve
+
+import hpc_mpi
+
+
+@pytest.mark.parametrize("case", HELIUM, ids=str)
+def test_reference_with_the_default_box(case):
+    (state, polarization, l_max, photons, energy), (sigma, by_L, beta) = case, HELIUM[case]
+    light = {"photons": photons, "energy": f"{energy} eV", "polarization": polarization}
+    result = solve(atom={"name": "He", "state": state}, light=light, basis={"l_max": l_max})
+    assert (list(result.status), list(result.sigma_by_L)) == (["ok"], list(by_L))
+    assert_close(np.hstack([result.sigma, *result.sigma_by_L.values()]), [sigma, *by_L.values()], 5e-3)
+    assert np.hstack(list(result.beta.values())) == pytest.approx(beta, abs=0.02)
+
+
+@pytest.mark.parametrize(("atom", "state"), ENERGIES)
+def test_energies_lie_just_above_the_exact_ones(atom, state):
+    result = solve(atom={"name": atom, "state": state}, light={"photons": 1, "energy": "0.2 au"})
+    assert 0 < result.initial_energy - ENERGIES[atom, state] < (4e-4 if state == "1s2 1S" else 3e-5)
+
+
+@pytest.mark.parametrize("row", [row for row in PUBLISHED if row[1] != "H" and row[3] == 1], ids=str)
+def test_measured_and_published_one_photon_values_with_defaults(row):
+    _, atom, _, photons, energy, sigma = row
+    result = solve(atom=atom, light={"photons": photons, "energy": energy})
+    assert list(result.status) == ["ok"]
+    assert_close(result.sigma, sigma, 0.02)
+
+
+def test_defaults_are_converged_in_the_box():
+    light = {"photons": 2, "energy": ["14 eV", "19 eV", "27 eV"]}
+    default, large = (solve(atom="He", light=light, basis={"l_max": 2, "r0": r0}) for r0 in (None, 300))
+    assert_close(default.sigma, large.sigma, 1e-3)
+
+
+def test_results_do_not_depend_on_theta():
+    basis = {"splines": 80, "order": 7, "r0": 30, "r_max": 90}
+    first, second = (
+        solve(helium(["15 eV", "30 eV"], basis=basis | {"theta": theta})) for theta in (0.5, 0.8)
+    )
+    assert_same_sweep(first, second, 1e-6)
+
+
+def test_l_shaped_domain_equals_the_full_square():
+    light, basis = (
+        {"photons": 2, "energy": ["20 eV", "32 eV"]},
+        {"splines": 85, "l_max": 2, "r0": 50, "r_max": 85},
+    )
+    confined, full = (
+        solve(atom="He", light=light, basis=basis | extra) for extra in ({}, {"core_radius": "full"})
+    )
+    assert confined.job.basis.core_radius < 25
+    assert_same_sweep(confined, full, 1e-6)
+
+
+def test_length_form_approaches_the_velocity_form():
+    def gap(l_max):
+        velocity, length = (
+            solve(
+                atom="He",
+                light={"photons": 2, "energy": "15 eV", "gauge": gauge},
+                basis={"l_max": l_max, "r0": 40},
+            )
+            for gauge in ("velocity", "length")
+        )
+        return abs(length.amplitude / velocity.amplitude - 1).max()
+
+    assert gap(5) < min(2e-3, gap(2) / 4)
+
+
+def test_unnatural_parity_from_1s2p():
+    """Only the total over all directions of the light is the same for every M, and it needs the Pᵉ block."""
+    basis, energy = {"splines": 56, "order": 6, "r0": 32, "r_max": 60, "core_radius": 11}, "48 eV"
+    along = {
+        axis: solve(helium(energy, {"photons": 1, "polarization": axis}, basis, state="1s2p 1P"))
+        for axis in "xz"
+    }
+    unnatural = [channel.L == 1 for channel in along["z"].channels]
+    assert along["z"].sigma_by_channel[0, unnatural].sum() > 0.1 * along["z"].sigma[0]
+    assert_close(along["x"].sigma, along["z"].sigma, 1e-6)
+
+
+def test_the_2s2p_resonance():
+    job = hpc_mpi.make_job(atom="He", light={"photons": 1, "energy": "60.1 eV"}, basis={"l_max": 5, "r0": 40})
+    [found] = hpc_mpi.resonances(job, "1Po")
+    assert (found.status, found.excitation_ev) == ("ok", pytest.approx(60.15, abs=0.01))
+    assert found.energy == pytest.approx(HELIUM_2S2P_ENERGY, abs=3e-5)
+    assert found.width == pytest.approx(HELIUM_2S2P_WIDTH, rel=5e-3)
+
+
+def test_bound_and_continuum_states_are_not_called_resonances():
+    job = helium(basis={"splines": 48, "r0": 24, "r_max": 50})
+    [bound], [continuum] = (hpc_mpi.resonances(job, "3S", near) for near in ("-2.17 au", "-1.5 au"))
+    assert (bound.status, bound.width, continuum.status) == ("bound", 0, "continuum")
+    assert bound.energy == pytest.approx(ENERGIES["He", "1s2s 3S"], abs=1e-4)

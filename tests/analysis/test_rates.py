@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from scipy import constants
+from support import assert_close, hydrogen, solve, sweep
+
+import hpc_mpi
+
+pytestmark = pytest.mark.filterwarnings("ignore::hpc_mpi.ResultWarning")
+
+
+def flux(intensity, photon_ev):
+    return intensity / (photon_ev * constants.e)
+
+
+def test_rate_is_sigma_times_the_fluxes():
+    result = solve(hydrogen())
+    rate = result.rate(1e11)
+    assert_close(rate.value, result.sigma * flux(1e11, result.photon_ev) ** 2, 1e-9)
+    assert_close(rate.error / rate.value, result.sigma_error / result.sigma, 1e-9)
+
+    two = solve(hydrogen("20 eV", {"photons": 1, "second": {"energy": "6 eV", "photons": -1}}))
+    assert_close(two.rate(1e10, 1e11).value, two.sigma * flux(1e10, 20) * flux(1e11, 6), 1e-9)
+
+
+def test_long_pulse_limit():
+    result, t = solve(hydrogen()), np.linspace(-5e-12, 5e-12, 1001)
+    envelope = np.exp(-4 * np.log(2) * (t / 1e-12) ** 2)
+    pulse = result.pulse_yield(1e10, duration_fs=1000)
+    assert_close(pulse.value, result.rate(1e10).value * (envelope**2).sum() * (t[1] - t[0]), 1e-3)
+    assert set(pulse.status) == {"ok"}
+
+
+def test_short_pulse_against_the_spectrum_of_its_field():
+    """For one photon the yield is ∫ σ(ω) times the photon fluence at ω, here from a Fourier transform."""
+    result, duration = solve(hydrogen(sweep(150, "15 eV", "35 eV"), {"photons": 1})), 0.5e-15
+    t, omega = np.linspace(-4, 4, 801) * duration, result.photon_ev * constants.e / constants.hbar
+    field = np.exp(-2 * np.log(2) * (t / duration) ** 2)
+    spectrum = abs(np.exp(1j * np.outer(omega - omega[75], t)) @ field) ** 2
+    fluence = 1e12 * (field**2).sum() * (t[1] - t[0]) * spectrum / spectrum.sum()
+    pulse = result.pulse_yield(1e12, 0.5)
+    assert_close(pulse.value[75], result.sigma @ flux(fluence, result.photon_ev), 2e-4)
+    assert (pulse.status[0], pulse.status[75]) == ("edge", "ok")
+
+
+def test_it_warns_of_depletion_resonances_and_strong_fields():
+    result = solve(hydrogen(sweep(41, "8 eV", "12 eV")))
+    with pytest.warns(hpc_mpi.ResultWarning, match="depleted"):
+        result.pulse_yield(1e13, 1000)
+    with pytest.warns(hpc_mpi.ResultWarning, match="narrow"):
+        status = result.pulse_yield(1e9, 10).status
+    assert (status[10], status[21]) == ("ok", "narrow")  # 2p is at 10.2 eV
+    with pytest.warns(hpc_mpi.ResultWarning, match="intense"):
+        result.rate(1e15)
+
+
+@pytest.mark.parametrize("pulse", [(0, 10), (1e12, -1), (float("nan"), 10), (1e12, 10, 0.01)])
+def test_impossible_pulses_are_refused(pulse):
+    with pytest.raises(hpc_mpi.InputError):
+        solve(hydrogen()).pulse_yield(*pulse)

@@ -1,0 +1,31 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+os.environ.update(
+    OMPI_ALLOW_RUN_AS_ROOT="1",
+    OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
+    OMPI_MCA_btl="^tcp",
+    OMPI_MCA_oob_tcp_if_include="lo",
+    OMPI_MCA_mpi_yield_when_idle="1",
+    OMPI_MCA_odls_base_sigkill_timeout="0",
+    OPENBLAS_NUM_THREADS="1",
+    MPLBACKEND="agg",
+)
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def comm():
+    """MPI and PETSc, started before anything imports h5py."""
+    from hpc_mpi.sweep.world import mpi, start_stack
+
+    start_stack(mpi().COMM_SELF)
+    return mpi().COMM_SELF
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -1,0 +1,92 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray
+from support import ROOT, assert_close, assert_same_sweep, cli, columns, helium, hydrogen, solve
+
+import hpc_mpi
+
+FORMATS = sorted((ROOT / "tests/storage/formats").glob("v*"))
+
+
+def test_the_file_describes_itself():
+    import h5py
+
+    job = helium()
+    result, missing_units = solve(job, "job.h5"), []
+    with h5py.File("job.h5") as file:
+        file.visititems(lambda name, node: missing_units.extend([name] * (hasattr(node, "shape") and "units" not in node.attrs)))
+        assert (file.attrs["format_version"], file.attrs["initial_energy"]) == (1, result.initial_energy)
+        assert {"version_PETSc", "version_SLEPc", "version_HDF5", "version_MPI"} <= set(file.attrs)
+        assert file["job/typed"][()].decode() == job.text
+        assert json.loads(file["job/resolved"][()])["basis"]["theta"] == 0.7
+        assert file["sigma"].attrs["units"] == b"cm^4 s"
+    assert missing_units == []
+
+
+@pytest.mark.parametrize(("group", "photons"), [(None, 2), ("photons_1", 1)])
+def test_xarray_opens_it(group, photons):
+    result = solve(helium(), "job.h5").process(photons)
+    with xarray.open_dataset("job.h5", engine="h5netcdf", group=group) as stored:
+        assert stored.beta.dims == ("photon_eV", "kappa")
+        assert (stored.sigma.values == result.sigma).all()
+        xarray.testing.assert_equal(stored.sigma_L, result.to_xarray().sigma_L)
+
+
+def test_a_later_format_is_refused():
+    import h5py
+
+    solve(hydrogen(), "job.h5")
+    with h5py.File("job.h5", "r+") as file:
+        file.attrs["format_version"] = 99
+    with pytest.raises(hpc_mpi.InputError, match="Upgrade"):
+        hpc_mpi.open_result("job.h5")
+
+
+@pytest.mark.parametrize("content", [None, b"", b"not HDF5", 3000])
+def test_what_is_no_result_is_refused(content):
+    if isinstance(content, int):
+        solve(hydrogen(), "whole.h5")
+        content = Path("whole.h5").read_bytes()[:content]
+    if content is not None:
+        Path("job.h5").write_bytes(content)
+    with pytest.raises(hpc_mpi.InputError, match="Check the path"):
+        hpc_mpi.open_result("job.h5")
+
+
+def test_extract_fits_again_with_no_solve():
+    paper = {"method": "paper", "wronskian": "H*", "window": [8, 19], "n_max": 1}
+    first = solve(helium(["28 eV", "36 eV"]), "job.h5")
+    cli("extract", "job.h5", "-o", "paper.h5", "--method", "paper", "--wronskian", "H*", "--window", 8, 19, "--n-max", 1)
+    assert_same_sweep(hpc_mpi.open_result("paper.h5"), solve(helium(["28 eV", "36 eV"], extraction=paper)), 1e-7)
+    cli("extract", "paper.h5", "--method", "improved", "--window", "auto", "--n-max", 5)
+    assert_same_sweep(hpc_mpi.open_result("paper.h5"), first)
+    assert "exists already" in cli("extract", "job.h5", "-o", "paper.h5", status=2).stderr
+
+
+def test_other_extraction_settings_in_the_job_refit_the_stored_points():
+    solve(hydrogen(["20 eV"]), "job.h5")
+    job = hydrogen(["20 eV", "25 eV"], extraction={"method": "paper"})
+    assert_same_sweep(solve(job, "job.h5"), solve(job))
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+def test_every_released_format_opens_whole_and_goes_on(folder):
+    """Each folder holds a result with two points and a checkpoint of a third, as that format wrote them."""
+    shutil.copytree(folder, ".", dirs_exist_ok=True)
+    result, exported = hpc_mpi.open_result("job.h5"), columns(Path("job.csv").read_text())
+    assert (len(result.sigma), result.pending) == (3, 1)
+    assert_close(result.sigma, exported["sigma"], 1e-10)
+    assert_close(result.beta[4], exported["beta4"], 1e-10)
+    assert "3 points are done, 1 to go" in cli("run", "job.toml").stderr
+    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(hpc_mpi.load_job("job.toml")), 1e-6)
+    assert np.isfinite(hpc_mpi.open_result("job.h5").sigma_error).all()
+
+
+def test_the_current_format_has_a_sample():
+    from hpc_mpi.storage.header import FORMAT_VERSION
+
+    assert [folder.name for folder in FORMATS] == [f"v{version + 1}" for version in range(FORMAT_VERSION)]

@@ -1,0 +1,80 @@
+"""Every arrangement of ranks gives the same numbers, under a real mpirun."""
+
+import h5py
+import pytest
+from support import assert_same_sweep, cli, helium, hydrogen, python, saved, solve, sweep
+
+import hpc_mpi
+from hpc_mpi.sweep.groups import rank_groups
+from hpc_mpi.sweep.schedule import Schedule, coarse_to_fine
+
+
+@pytest.mark.parametrize(
+    ("method", "ranks", "per_group", "points"),
+    [
+        ("krylov", 2, 1, 5),
+        ("krylov", 4, 2, 2),
+        ("mumps", 2, 1, 3),
+        ("mumps", 2, 2, 3),
+        ("mumps", 3, 2, 2),
+        ("mumps", 4, 2, 3),
+        ("mumps", 2, 5, 2),
+    ],
+)
+def test_arrangements_agree(method, ranks, per_group, points):
+    energies = sweep(points, "15 eV", "30 eV")
+    log = cli("run", saved(helium(energies, solver={"method": method, "ranks_per_group": per_group})), ranks=ranks)
+    assert (log.stdout, log.stderr.count("Basis:"), log.stderr.count("Finished")) == ("", 1, 1)
+    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(helium(energies)), 1e-6)
+
+
+def test_many_ranks_with_a_collector_of_their_own():
+    job = hydrogen(sweep(40))
+    assert "17 group(s)" in cli("run", saved(job), ranks=18).stderr
+    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(job))
+
+
+def test_hydrogen_spread_over_a_group():
+    job = hydrogen(solver={"method": "mumps", "ranks_per_group": 2})
+    cli("run", saved(job), ranks=2)
+    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(hydrogen()), 1e-7)
+    with h5py.File("job.h5") as file:
+        assert set(file["solver"][()]) == {b"mumps"}
+
+
+def test_two_communicators_run_two_jobs_side_by_side():
+    code = """
+import sys, hpc_mpi
+from mpi4py import MPI
+half = MPI.COMM_WORLD.rank // 2
+result = hpc_mpi.run(hpc_mpi.load_job(sys.argv[1 + half]), f"{half}.h5", comm=MPI.COMM_WORLD.Split(half))
+assert len(result.sigma) == 4 + half
+"""
+    jobs = [hydrogen(sweep(4)), hydrogen(sweep(5))]
+    python(code, saved(jobs[0], "a.toml"), saved(jobs[1], "b.toml"), ranks=3)
+    for index, job in enumerate(jobs):
+        assert_same_sweep(hpc_mpi.open_result(f"{index}.h5"), solve(job))
+
+
+def test_a_reading_command_under_mpirun_prints_once():
+    solve(hydrogen(), "job.h5")
+    assert cli("export", "job.h5", ranks=2).stdout == cli("export", "job.h5").stdout
+
+
+def test_unconnected_copies_are_refused():
+    refusal = cli("run", saved(hydrogen()), status=2, env={"SLURM_STEP_NUM_TASKS": "4"})
+    assert "--mpi=pmix" in refusal.stderr
+
+
+@pytest.mark.parametrize("size", range(1, 6))
+@pytest.mark.parametrize("ranks", [1, 2, 3, 7, 16, 17, 64])
+def test_groups_leave_out_rank_0_at_most(ranks, size):
+    members = [rank for group in rank_groups(ranks, size) for rank in group]
+    assert members in (list(range(ranks)), list(range(1, ranks)))
+
+
+def test_one_fast_group_takes_over_every_energy_once():
+    schedule, taken = Schedule(list(range(100)), groups=3, longest=8, whole=False), []
+    while energies := schedule.take(1):
+        taken += coarse_to_fine(energies)
+    assert sorted(taken) == list(range(100))

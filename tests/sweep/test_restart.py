@@ -1,0 +1,161 @@
+import signal
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import (
+    assert_same_sweep,
+    checkpoints,
+    cli,
+    columns,
+    finish,
+    helium,
+    hydrogen,
+    saved,
+    solve,
+    start,
+    sweep,
+    wait_until,
+)
+
+import hpc_mpi
+
+
+def killed_midway(job, points=5):
+    process = start("run", saved(job))
+    wait_until(lambda: len(checkpoints()) >= points)
+    process.kill()
+    finish(process, -signal.SIGKILL)
+
+
+def test_a_finished_sweep_is_one_file_and_is_not_computed_again():
+    cli("run", saved(hydrogen()))
+    before = Path("job.h5").stat().st_mtime_ns
+    assert "6 points are done, 0 to go" in cli("run", "job.toml").stderr
+    assert sorted(path.name for path in Path().iterdir()) == ["job.h5", "job.toml"]
+    assert Path("job.h5").stat().st_mtime_ns == before
+
+
+def test_added_energies_are_the_only_ones_computed():
+    first = solve(hydrogen(sweep(3)), "job.h5").to_xarray()
+    assert "3 points are done, 2 to go" in cli("run", saved(hydrogen(sweep(5))), ranks=2).stderr
+    result = hpc_mpi.open_result("job.h5")
+    assert list(result.to_xarray().seconds.values[::2]) == list(first.seconds.values)
+    assert_same_sweep(result, solve(hydrogen(sweep(5))))
+
+
+def test_fewer_energies_lose_nothing():
+    solve(hydrogen(), "job.h5")
+    assert len(solve(hydrogen("20 eV"), "job.h5").sigma) == 7
+
+
+def test_a_chosen_basis_is_kept_when_energies_are_added():
+    first = solve(output="job.h5", atom="H", light={"photons": 1, "energy": "20 eV"})
+    second = solve(output="job.h5", atom="H", light={"photons": 1, "energy": ["14 eV", "20 eV"]})
+    assert (second.job.basis, len(second.sigma)) == (first.job.basis, 2)
+
+
+@pytest.mark.parametrize(
+    ("change", "key"),
+    [
+        ({"light": {"photons": 3}}, "light.photons"),
+        ({"light": {"polarization": "circular"}}, "light.polarization"),
+        ({"basis": {"r0": 41}}, "basis.r0"),
+        ({"basis": {"theta": 0.6}}, "basis.theta"),
+    ],
+)
+def test_other_physics_is_refused_and_the_data_stay(change, key):
+    solve(hydrogen(), "job.h5")
+    before = Path("job.h5").read_bytes()
+    with pytest.raises(hpc_mpi.InputError, match=f"{key} is .*--fresh"):
+        solve(hydrogen(**change), "job.h5")
+    assert (Path("job.h5").read_bytes(), Path("job.h5.parts").exists()) == (before, False)
+
+
+def test_fresh_starts_over():
+    solve(hydrogen(), "job.h5")
+    other = hydrogen("9 eV", basis={"r0": 41})
+    cli("run", saved(other), status=2, ranks=2)
+    cli("run", "job.toml", "--fresh")
+    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(other))
+
+
+def test_a_tighter_tolerance_solves_the_rough_points_again():
+    solve(helium("15 eV", solver={"tolerance": 1e-4}), "job.h5")
+    assert solve(helium("15 eV", solver={"tolerance": 1e-9}), "job.h5").to_xarray().residual < 1e-9
+
+
+def test_damaged_checkpoints_are_reported_and_computed_again():
+    job = hydrogen(sweep(300))
+    killed_midway(job)
+    flipped, cut, emptied = checkpoints()[:3]
+    content = bytearray(flipped.read_bytes())
+    content[-20] ^= 1
+    flipped.write_bytes(content)
+    cut.write_bytes(cut.read_bytes()[:100])
+    emptied.write_bytes(b"")
+    assert cli("run", "job.toml").stderr.count("is damaged") == 3
+    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(job))
+
+
+def test_a_damaged_header_loses_no_checkpoint():
+    job = hydrogen(sweep(300))
+    killed_midway(job)
+    done = len(checkpoints())
+    Path("job.h5.parts/header").write_bytes(b"garbage")
+    assert f"] {done}/300 points" in cli("run", "job.toml").stderr
+    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(job))
+
+
+def test_a_damaged_row_of_the_result_is_computed_again():
+    import h5py
+
+    solve(hydrogen(), "job.h5")
+    with h5py.File("job.h5", "r+") as file:
+        file["restart/functions"][2, 0, 5] = 1
+    assert "5 points are done, 1 to go" in cli("run", saved(hydrogen())).stderr
+    assert hpc_mpi.open_result("job.h5").pending == 0
+
+
+def test_a_running_sweep_refuses_a_second_and_can_be_read():
+    process = start("run", saved(hydrogen(sweep(20000))))
+    wait_until(lambda: len(checkpoints()) > 20)
+    process.send_signal(signal.SIGSTOP)
+    try:
+        second, fresh = start("run", "job.toml"), start("run", "job.toml", "--fresh")
+        done = len(checkpoints())
+        assert f"{done} done, 0 flagged, 0 failed, {20000 - done} left" in cli("status", "job.h5").stdout
+        exported = cli("export", "job.h5")
+        assert (np.diff(columns(exported.stdout)["photon_eV"]) > 0).sum() == done - 1
+        assert "unfinished" in exported.stderr
+        cli("plot", "job.h5")
+        assert "Another run" in finish(second, 2).stderr
+        assert "Another run" in finish(fresh, 2).stderr
+    finally:
+        process.kill()
+    assert (Path("job.png").exists(), len(checkpoints())) == (True, done)
+
+
+@pytest.mark.parametrize(("name", "ranks"), [("SIGUSR1", 0), ("SIGTERM", 0), ("SIGINT", 0), ("SIGUSR1", 2)])
+def test_signals_stop_cleanly(name, ranks):
+    process = start("run", saved(hydrogen(sweep(20000))), ranks=ranks)
+    wait_until(checkpoints)
+    done = len(checkpoints())
+    process.send_signal(getattr(signal, name))
+    log = finish(process, 75).stderr
+    assert (log.count(f"Stopped by {name}"), "Traceback" in log) == (1, False)
+    assert done <= len(hpc_mpi.open_result("job.h5").sigma) < 20000
+
+
+def test_time_limits_and_changing_ranks_end_in_the_whole_sweep():
+    job = helium(sweep(12, "15 eV", "30 eV"))
+    for ranks in (0, 2):
+        assert "the time limit" in cli("run", saved(job), "--max-time", "0.001s", ranks=ranks, status=75).stderr
+    assert 0 < hpc_mpi.open_result("job.h5").pending < 11
+    cli("run", saved(helium(sweep(12, "15 eV", "30 eV"), solver={"method": "mumps", "ranks_per_group": 2})), ranks=2)
+    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(job), 1e-6)
+
+
+def test_the_python_interface_warns_of_an_early_stop():
+    with pytest.warns(hpc_mpi.ResultWarning, match="time limit"):
+        assert hpc_mpi.run(hydrogen(sweep(50)), max_time=1e-4, quiet=True).pending
