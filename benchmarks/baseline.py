@@ -28,7 +28,7 @@ def main() -> None:
         from hpc_mpi.solvers.factorization import Factorization
         from hpc_mpi.sweep.in_memory import main_table
 
-        Factorization.load, Factorization.factorize = timed(Factorization.load), timed(Factorization.factorize)
+        Factorization.load, Factorization.factorize = (timed(Factorization.load), timed(Factorization.factorize))
         job = sweep_job(2, PHOTON_EV, PHOTON_EV, 1, ATI | {"core_radius": "full"}, method="mumps")
         figures["sigma_au"] = main_table(job, memory=16e9).sigma[0]
     print(json.dumps(figures | {"memory": 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss}))

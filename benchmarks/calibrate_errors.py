@@ -64,14 +64,13 @@ def deviations(result: hpc_mpi.Result, reference: hpc_mpi.Result) -> dict[str, n
     own, other = ([each.channels.index(channel) for channel in in_both] for each in (result, reference))
     share = result.sigma_by_channel[sound][:, own] / result.sigma[sound, None]
     turn = np.angle(result.amplitude[sound][:, own] * reference.amplitude[sound][:, other].conj())
-    beta = [
-        [abs(result.beta[k] - reference.beta[k])[sound], result.beta_error[k][sound]] for k in result.beta
-    ]
+    # The phase of a spline wave drifts with the size of the box, so here the reference has the larger error.
+    drifts = np.hypot(result.phase_error[sound][:, own], reference.phase_error[sound][:, other])
+    beta = [[abs(result.beta[k] - reference.beta[k])[sound], result.beta_error[k][sound]] for k in result.beta]
     return {
-        "σ": np.array([abs(result.sigma - reference.sigma), result.sigma_error])[:, sound]
-        / result.sigma[sound],
+        "σ": np.array([abs(result.sigma - reference.sigma), result.sigma_error])[:, sound] / result.sigma[sound],
         "β": np.hstack(beta),
-        "phase": np.array([abs(turn), result.phase_error[sound][:, own]])[:, share > 1e-3],
+        "phase": np.array([abs(turn), drifts])[:, share > 1e-3],
     }
 
 
@@ -83,9 +82,7 @@ def main() -> None:
         for r0 in case.boxes:
             for quantity, found in deviations(compute(case, r0), reference).items():
                 pairs.setdefault((case.atom, quantity), []).append(found)
-    print(
-        "| Atom | Quantity | Values | Within 3 estimates | Median error | Median estimate | Worst ÷ estimate |"
-    )
+    print("| Atom | Quantity | Values | Within 3 estimates | Median error | Median estimate | Worst ÷ estimate |")
     print("| --- | --- | --- | --- | --- | --- | --- |")
     for (atom, quantity), found in pairs.items():
         error, estimate = np.hstack(found)

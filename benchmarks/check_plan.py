@@ -19,7 +19,10 @@ JOBS = {
     "He, K = 3, 30 points, 150 splines": (sweep_job(3, 8.3, 12, 30, BTI), 1),
     "He, K = 2, 2 points, R0 = 400": (sweep_job(2, 15, 28, 2, {"r0": 400}), 1),
     "He, K = 2, 32 points, `mumps`": (sweep_job(2, 13, 20, 32, SMALL, method="mumps"), 1),
-    "He, K = 2, 2 points, `mumps` in a group": (sweep_job(2, 15, 28, 2, {"splines": 60, "l_max": 3}, method="mumps", ranks_per_group=2), 2),
+    "He, K = 2, 2 points, `mumps` in a group": (
+        sweep_job(2, 15, 28, 2, {"splines": 60, "l_max": 3}, method="mumps", ranks_per_group=2),
+        2,
+    ),
 }
 
 if __name__ == "__main__":
@@ -29,4 +32,11 @@ if __name__ == "__main__":
             size = job.solver.ranks_per_group
             cost, done = choose_solver(job, ranks // size, size, inf), run(job, ranks)
             seconds, memory = cost.seconds(len(job.energies), ranks // size, size), cost.bytes_per_rank(size)
-            row(name, ranks, f"{done.seconds:.0f}", f"{done.seconds / seconds:.2f}", f"{done.memory / 1e9:.2f}", f"{done.memory / memory:.2f}")
+            row(
+                name,
+                ranks,
+                f"{done.seconds:.0f}",
+                f"{done.seconds / seconds:.2f}",
+                f"{done.memory / 1e9:.2f}",
+                f"{done.memory / memory:.2f}",
+            )

@@ -35,7 +35,9 @@ class Run(NamedTuple):
         return (self.seconds - self.start_up) / len(self.result.sigma)
 
 
-def sweep_job(photons: int, low_ev: float, high_ev: float, count: int, basis: dict, atom: str = "He", **solver) -> hpc_mpi.Job:
+def sweep_job(
+    photons: int, low_ev: float, high_ev: float, count: int, basis: dict, atom: str = "He", **solver
+) -> hpc_mpi.Job:
     energy = {"start": f"{low_ev} eV", "stop": f"{high_ev} eV", "count": count}
     return hpc_mpi.make_job(atom=atom, light={"photons": photons, "energy": energy}, basis=basis, solver=solver)
 

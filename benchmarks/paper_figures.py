@@ -20,7 +20,12 @@ ABOVE_THRESHOLD = {
     3: ["fig3d-low", "fig3df-high", "fig4-n5"],
     4: ["fig3f-low", "fig3df-high"],
 }
-RESONANCES_EV = {"$sp_2^+$": (60.15, 0.25), "$sp_3^-$": (62.76, 0.02), "$sp_3^+$": (63.66, 0.06), "$2p3d$": (64.12, 0.009)}
+RESONANCES_EV = {
+    "$sp_2^+$": (60.15, 0.25),
+    "$sp_3^-$": (62.76, 0.02),
+    "$sp_3^+$": (63.66, 0.06),
+    "$2p3d$": (64.12, 0.009),
+}
 
 
 @cache
@@ -90,9 +95,13 @@ def figure_4(figure: Figure) -> None:
         table = stored(f"fig4-n{n}").table()
         panels.draw_sigma(axes, table, table.sigma, f"n ≤ {n}", **style)
     for n in range(4, 11):
-        axes.text(HARTREE_EV * (1 - 1 / n**2), 0.02, f"{n}", ha="center", fontsize=7, transform=axes.get_xaxis_transform())
+        axes.text(
+            HARTREE_EV * (1 - 1 / n**2), 0.02, f"{n}", ha="center", fontsize=7, transform=axes.get_xaxis_transform()
+        )
     axes.axvline(HARTREE_EV, color="black", linestyle=":", linewidth=0.7, label="1 a.u.")
-    finish(axes, "fig4-n5", table, "He, 3 photons. Digits mark the ion's two-photon transitions 1s → n", loc="upper left")
+    finish(
+        axes, "fig4-n5", table, "He, 3 photons. Digits mark the ion's two-photon transitions 1s → n", loc="upper left"
+    )
 
 
 def figure_5(figure: Figure) -> None:
@@ -111,7 +120,14 @@ def figure_5(figure: Figure) -> None:
         width = np.ptp(near.photon_energy[near.sigma > np.nanmax(near.sigma) / 2])
         near = rows_of(table, abs(table.photon_energy - peak) < 4 * width)
         unit, per_ev = ("meV", 1e3) if width * HARTREE_EV > 1e-3 else ("µeV", 1e6)
-        panels.draw_sigma(axes, replace(near, photon_energy=(near.photon_energy - peak) * per_ev), near.sigma, "total", marker=".", color="black")
+        panels.draw_sigma(
+            axes,
+            replace(near, photon_energy=(near.photon_energy - peak) * per_ev),
+            near.sigma,
+            "total",
+            marker=".",
+            color="black",
+        )
         axes.set(xlabel=f"{unit} from {peak * HARTREE_EV:.4f} eV", title=name)
 
 
@@ -128,5 +144,7 @@ if __name__ == "__main__":
     for number, draw in enumerate((figure_1, figure_2, figure_3, figure_4, figure_5, figure_6), start=1):
         draw(drawn := Figure(layout="constrained"))
         drawn.savefig(buffer := io.BytesIO(), dpi=100)
-        Image.open(buffer).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(path := f"docs/figures/fig{number}.png", optimize=True)
+        Image.open(buffer).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(
+            path := f"docs/figures/fig{number}.png", optimize=True
+        )
         print(f"Wrote {path}")

@@ -35,9 +35,21 @@ def against_mumps() -> None:
     ):
         ratio = f"{factorization:.0f} s ÷ {each.per_energy:.3g} s = {factorization / each.per_energy:.0f}"
         row(f"MUMPS factorization ÷ {what}", ratio, f"≥ {target}")
-    row("σ at 32 eV in that sweep, against MUMPS", f"{abs(short.result.sigma_au[-1] / mumps['sigma_au'] - 1):.0e}", "≤ 1e-5")
-    row("Assembly ÷ factorization", f"{assembly:.1f} s ÷ {factorization:.0f} s = {assembly / factorization:.3f}", "≤ 0.1")
-    row("Memory of MUMPS; of `krylov`, full square", f"{mumps['memory'] / 1e9:.1f} GB; {alone.memory / 1e9:.2f} GB", "≤ 16; ≤ 2")
+    row(
+        "σ at 32 eV in that sweep, against MUMPS",
+        f"{abs(short.result.sigma_au[-1] / mumps['sigma_au'] - 1):.0e}",
+        "≤ 1e-5",
+    )
+    row(
+        "Assembly ÷ factorization",
+        f"{assembly:.1f} s ÷ {factorization:.0f} s = {assembly / factorization:.3f}",
+        "≤ 0.1",
+    )
+    row(
+        "Memory of MUMPS; of `krylov`, full square",
+        f"{mumps['memory'] / 1e9:.1f} GB; {alone.memory / 1e9:.2f} GB",
+        "≤ 16; ≤ 2",
+    )
     row("Start-up to the first solve", f"{short.start_up:.1f} s; full square {alone.start_up:.1f} s", "≤ 5 s")
 
 
@@ -51,12 +63,18 @@ def kernels() -> None:
     ):
         seconds = np.median(timeit.repeat(call, number=10, repeat=9)) / 10
         speed = f"{operations / seconds / 1e9:.0f} ÷ {gemm_speed() / 1e9:.0f} GFlop/s"
-        row(f"{what} ({seconds * 1e3:.1f} ms) ÷ complex GEMM", f"{speed} = {operations / seconds / gemm_speed():.2f}", "0.4")
+        row(
+            f"{what} ({seconds * 1e3:.1f} ms) ÷ complex GEMM",
+            f"{speed} = {operations / seconds / gemm_speed():.2f}",
+            "0.4",
+        )
 
 
 def box() -> None:
     small, large = (
-        run(sweep_job(2, 25.5, 32, 6, ATI | {"splines": splines_for(5 / 6, 7, r0, r0 + 35), "r0": r0, "r_max": r0 + 35}))
+        run(
+            sweep_job(2, 25.5, 32, 6, ATI | {"splines": splines_for(5 / 6, 7, r0, r0 + 35), "r0": r0, "r_max": r0 + 35})
+        )
         for r0 in (100, 400)
     )
     ratios = f"{large.per_energy / small.per_energy:.1f}; {large.memory / small.memory:.1f}"
@@ -79,7 +97,11 @@ def two_ranks() -> None:
         ("500 energies with reuse", sweep_job(2, 13, 24, 500, ATI)),
     ):
         one, two = run(job), run(job, ranks=2)
-        row(f"Efficiency of 2 ranks, {what}", f"{one.seconds:.1f} s ÷ (2 × {two.seconds:.1f} s) = {one.seconds / two.seconds / 2:.2f}", "≥ 0.9")
+        row(
+            f"Efficiency of 2 ranks, {what}",
+            f"{one.seconds:.1f} s ÷ (2 × {two.seconds:.1f} s) = {one.seconds / two.seconds / 2:.2f}",
+            "≥ 0.9",
+        )
 
 
 def memory() -> None:
@@ -115,7 +137,11 @@ def collector() -> None:
     with locked(copy := solving.path.with_name("copy.h5"), print):
         write_result(copy, contents, comm)
     each = (time.perf_counter() - started) / len(contents.records)
-    row("Collecting and storing on rank 0 ÷ solving", f"{each * 1e3:.2f} ms ÷ {solving.per_energy:.2f} s = {each / solving.per_energy:.4f}", "≤ 0.05")
+    row(
+        "Collecting and storing on rank 0 ÷ solving",
+        f"{each * 1e3:.2f} ms ÷ {solving.per_energy:.2f} s = {each / solving.per_energy:.4f}",
+        "≤ 0.05",
+    )
     row("Ranks at which rank 0 would saturate (a model)", f"{solving.per_energy / each:.0f}", "≥ 500")
 
 

@@ -35,8 +35,14 @@ def percent(value: float, wanted: float) -> str:
 def hydrogen() -> None:
     section("Hydrogen", "Target", "K", "ω (a.u.)", "σ", "Reference", "Defaults", "Paper's basis", "And paper's fit")
     for (atom, state, polarization, photons, omega), waves in reference.HYDROGEN.items():
-        job = {"atom": {"name": atom, "state": state}, "light": {"photons": photons, "energy": f"{omega} au", "polarization": polarization}}
-        results = [solve(**job), *(solve(**job, basis=HYDROGEN_BASIS, extraction={"method": m}) for m in ("improved", "paper"))]
+        job = {
+            "atom": {"name": atom, "state": state},
+            "light": {"photons": photons, "energy": f"{omega} au", "polarization": polarization},
+        }
+        results = [
+            solve(**job),
+            *(solve(**job, basis=HYDROGEN_BASIS, extraction={"method": m}) for m in ("improved", "paper")),
+        ]
         sigma, amplitude = np.array(list(waves.values())).T
         errors = [f"{abs(each.amplitude[0] / amplitude - 1).max():.0e}" for each in results]
         target = f"{atom} {state}" + ", circular" * (polarization == "circular")
@@ -46,7 +52,9 @@ def hydrogen() -> None:
 def two_colours() -> None:
     section("Hydrogen in two colours", "XUV (eV)", "Photons of 1.55 eV", "l", "B", "Reference", "Difference")
     for (xuv, photons), waves in reference.TWO_COLOURS.items():
-        result = solve(atom="H", light={"photons": 1, "energy": f"{xuv} eV", "second": {"energy": "1.55 eV", "photons": photons}})
+        result = solve(
+            atom="H", light={"photons": 1, "energy": f"{xuv} eV", "second": {"energy": "1.55 eV", "photons": photons}}
+        )
         for ours, (l, wanted) in zip(result.amplitude[0], waves.items(), strict=True):
             row(xuv, f"{photons:+d}", l, f"{ours:.7f}", f"{wanted:.7f}", f"{abs(ours / wanted - 1):.0e}")
 
@@ -59,7 +67,17 @@ def helium() -> None:
         worst_L = max(abs(result.sigma_by_L[L][0] / wanted - 1) for L, wanted in by_L.items())
         worst_beta = abs(np.hstack(list(result.beta.values())) - beta).max()
         name, ours = state + ", circular" * (polarization == "circular"), result.sigma[0]
-        row(name, l_max, photons, energy, f"{ours:.4e}", sigma, percent(ours, sigma), f"{worst_L:.2%}", f"{worst_beta:.4f}")
+        row(
+            name,
+            l_max,
+            photons,
+            energy,
+            f"{ours:.4e}",
+            sigma,
+            percent(ours, sigma),
+            f"{worst_L:.2%}",
+            f"{worst_beta:.4f}",
+        )
 
 
 def published() -> None:
@@ -68,7 +86,15 @@ def published() -> None:
         result = solve(atom=atom, light={"photons": photons, "energy": energy, "polarization": polarization})
         counted = [channel.n_core <= 1 or "Proulx" not in source for channel in result.channels]
         ours = result.sigma_by_channel[0, counted].sum()
-        row(source, atom + ", circular" * (polarization == "circular"), photons, energy, f"{ours:.4e}", sigma, percent(ours, sigma))
+        row(
+            source,
+            atom + ", circular" * (polarization == "circular"),
+            photons,
+            energy,
+            f"{ours:.4e}",
+            sigma,
+            percent(ours, sigma),
+        )
 
 
 def energies() -> None:
@@ -76,15 +102,24 @@ def energies() -> None:
 
     def compare(atom: str, state: str, basis: dict, wanted: float) -> None:
         result = solve(atom={"name": atom, "state": state}, light={"photons": 1, "energy": "0.2 au"}, basis=basis)
-        row(f"{atom} {state}", result.job.basis.l_max, f"{result.initial_energy:.9f}", wanted, f"{result.initial_energy - wanted:+.1e}")
+        row(
+            f"{atom} {state}",
+            result.job.basis.l_max,
+            f"{result.initial_energy:.9f}",
+            wanted,
+            f"{result.initial_energy - wanted:+.1e}",
+        )
 
     for (atom, state), energy in reference.ENERGIES.items():
         compare(atom, state, {}, energy)
     for l_max, limit in list(enumerate(reference.HELIUM_LIMITS_BY_L_MAX))[1:]:
         compare("He", "1s2 1S", {"splines": 130, "l_max": l_max, "r0": 10, "r_max": 17, "core_radius": "full"}, limit)
     [state] = hpc_mpi.resonances(hpc_mpi.load_job("jobs/helium-resonances.toml"), "1Po")
-    for name, ours, wanted in (("", state.energy, reference.HELIUM_2S2P_ENERGY), (", width", state.width, reference.HELIUM_2S2P_WIDTH)):
-        row(f"He 2s2p 1P{name}", 6, f"{ours:.7f}", wanted, f"{ours - wanted:+.1e}")
+    for name, ours, wanted in (
+        ("", state.energy, reference.HELIUM_2S2P_ENERGY),
+        (", width", state.width, reference.HELIUM_2S2P_WIDTH),
+    ):
+        row(f"He 2s2p 1P{name}", 12, f"{ours:.7f}", wanted, f"{ours - wanted:+.1e}")
 
 
 def on_curve(result: hpc_mpi.Result, curve: str) -> tuple[float, float]:
@@ -92,7 +127,7 @@ def on_curve(result: hpc_mpi.Result, curve: str) -> tuple[float, float]:
     named, chosen = re.fullmatch(r"L(\d)(?:_(\d)(\w)e(\w))?", curve), np.ones(len(result.channels), bool)
     if named:
         wave = named[2] and (int(named[2]), *map(ORBITAL_LETTERS.index, (named[3], named[4])))
-        chosen = np.array([c.L == int(named[1]) and wave in (None, c[:3]) for c in result.channels])
+        chosen = np.array([int(named[1]) == c.L and wave in (None, c[:3]) for c in result.channels])
     return result.sigma_by_channel[0, chosen].sum(), np.linalg.norm(result.sigma_error_by_channel[0, chosen])
 
 
@@ -104,7 +139,9 @@ def paper() -> None:
         cells = []
         for own, method in [(basis, "paper"), (basis, "improved"), (LARGER_BOX, "improved")][: 2 + (basis is ATI)]:
             extraction = {"method": method, "n_max": 10 if curve == "na10" else 5}
-            result = solve(atom="He", light={"photons": photons, "energy": f"{energy} eV"}, basis=own, extraction=extraction)
+            result = solve(
+                atom="He", light={"photons": photons, "energy": f"{energy} eV"}, basis=own, extraction=extraction
+            )
             ours, error = on_curve(result, curve)
             flag = "" if result.status[0] == "ok" else f" ({result.status[0]})"
             cells.append(percent(ours, sigma) + f" ± {error / sigma:.2%}" * (method == "improved") + flag)

@@ -79,6 +79,4 @@ def _warn(outcome: Outcome) -> None:
     if outcome.stopped_by:
         warnings.warn(f"Stopped by {outcome.stopped_by}. Run it again to go on.", ResultWarning, 3)
     if outcome.failed_points:
-        warnings.warn(
-            f"{outcome.failed_points} points failed. Running it again retries them.", ResultWarning, 3
-        )
+        warnings.warn(f"{outcome.failed_points} points failed. Running it again retries them.", ResultWarning, 3)

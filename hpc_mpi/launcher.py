@@ -17,6 +17,4 @@ def launched_rank() -> int:
 
 def launched_size() -> tuple[str, int]:
     """How many processes the launcher started, and the variable that says so."""
-    return next(
-        ((name, int(os.environ[name])) for name in _SIZES if os.environ.get(name, "").isdigit()), ("", 1)
-    )
+    return next(((name, int(os.environ[name])) for name in _SIZES if os.environ.get(name, "").isdigit()), ("", 1))

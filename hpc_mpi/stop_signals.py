@@ -23,9 +23,7 @@ def catching() -> Iterator[None]:
         yield
         return
     _received.clear()
-    before = {
-        number: signal.signal(number, _note) for number in (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
-    }
+    before = {number: signal.signal(number, _note) for number in (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)}
     try:
         yield
     finally:

@@ -22,7 +22,6 @@ def sphere(count):
 def coupled(a, b, L, M, theta, phi):
     """|a b L M⟩ as [direction of the first, direction of the second]."""
     return sum(
-        clebsch_gordan(a, m, b, M - m, L, M)
-        * np.outer(harmonic(a, m, theta, phi), harmonic(b, M - m, theta, phi))
+        clebsch_gordan(a, m, b, M - m, L, M) * np.outer(harmonic(a, m, theta, phi), harmonic(b, M - m, theta, phi))
         for m in range(max(-a, M - b), min(a, M + b) + 1)
     )

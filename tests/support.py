@@ -79,9 +79,7 @@ def python(code, *words, status=0, **options):
 def columns(text):
     header, *rows = csv.reader(io.StringIO(text))
     by_name = {name: np.array([row[index] for row in rows]) for index, name in enumerate(header)}
-    return {
-        name: values if name.endswith("status") else values.astype(float) for name, values in by_name.items()
-    }
+    return {name: values if name.endswith("status") else values.astype(float) for name, values in by_name.items()}
 
 
 def checkpoints(output="job.h5"):

@@ -25,9 +25,7 @@ def total_columns(table: Table) -> Columns:
         **{f"beta{kappa}": beta for kappa, beta in zip(table.kappas, table.beta.T, strict=True)},
         "sigma_error": cross_section_in_cm(table.sigma_error, photons),
         "status": table.status,
-        **{
-            f"beta{kappa}_error": error for kappa, error in zip(table.kappas, table.beta_error.T, strict=True)
-        },
+        **{f"beta{kappa}_error": error for kappa, error in zip(table.kappas, table.beta_error.T, strict=True)},
         **{f"sigma_L{L}_error": cross_section_in_cm(e, photons) for L, e in table.sigma_error_by_L.items()},
         "sigma_au": table.sigma,
     }
@@ -78,6 +76,4 @@ def write_table(columns: Columns, file: TextIO) -> None:
 
 def _chunks(columns: Columns) -> Iterator[Iterator[tuple[object, ...]]]:
     for start in range(0, len(next(iter(columns.values()))), _ROWS_PER_WRITE):
-        yield zip(
-            *(values[start : start + _ROWS_PER_WRITE].tolist() for values in columns.values()), strict=True
-        )
+        yield zip(*(values[start : start + _ROWS_PER_WRITE].tolist() for values in columns.values()), strict=True)

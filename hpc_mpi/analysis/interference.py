@@ -58,14 +58,10 @@ def _paths(light: Light, tables: list[Table], n_core: int | None) -> _Paths:
 
 def _require(light: Light, scheme: str) -> None:
     if light.scheme != scheme:
-        raise InputError(
-            f'This needs a sweep with light.scheme = "{scheme}", and this one has "{light.scheme}".'
-        )
+        raise InputError(f'This needs a sweep with light.scheme = "{scheme}", and this one has "{light.scheme}".')
 
 
-def sideband(
-    light: Light, tables: dict[str, Table], theta: Array | None, phi: Array, n_core: int | None
-) -> Sideband:
+def sideband(light: Light, tables: dict[str, Table], theta: Array | None, phi: Array, n_core: int | None) -> Sideband:
     """phase = arg Σ M*_absorption M_emission, in each direction or over all of them."""
     _require(light, "rabbitt")
     assert light.second is not None
@@ -77,44 +73,30 @@ def sideband(
             list(emission_amplitudes(paths.channels, each, error, theta.ravel(), phi.ravel()))
             for each, error in zip(amplitudes, errors, strict=True)
         ]
-        both = np.array(resolved).reshape(2, len(paths.status), 2, -1, *theta.shape)
+        both: Array = np.array(resolved).reshape(2, len(paths.status), 2, -1, *theta.shape)
         amplitudes, errors = both[:, :, 0], both[:, :, 1].real
     cross = (amplitudes[0].conj() * amplitudes[1]).sum(axis=1)
     with np.errstate(invalid="ignore", divide="ignore"):
-        error = np.minimum(
-            np.sqrt((abs(amplitudes * errors[::-1]) ** 2).sum(axis=(0, 2))) / abs(cross), np.pi
-        )
-    phase, per_radian = (
-        np.where(cross == 0, np.nan, np.angle(cross)),
-        TIME_S * 1e18 / (2 * light.second.energy),
-    )
+        error = np.minimum(np.sqrt((abs(amplitudes * errors[::-1]) ** 2).sum(axis=(0, 2))) / abs(cross), np.pi)
+    phase, per_radian = (np.where(cross == 0, np.nan, np.angle(cross)), TIME_S * 1e18 / (2 * light.second.energy))
     return Sideband(
         Estimate(phase, error, paths.status), Estimate(phase * per_radian, error * per_radian, paths.status)
     )
 
 
 def two_colour_beta(
-    light: Light,
-    tables: dict[str, Table],
-    phase: Array,
-    intensity: float,
-    second_intensity: float,
-    n_core: int | None,
+    light: Light, tables: dict[str, Table], phase: Array, intensity: float, second_intensity: float, n_core: int | None
 ) -> dict[int, Estimate]:
     """β_1 … β_4 as [energy, *phase] in the field E1 cos ωt + E2 cos(2ωt + phase)."""
     _require(light, "omega-2omega")
     first = field_strength(np.array(positive(intensity, "intensity", "W/cm²"))) / 2
-    second = (
-        field_strength(np.array(positive(second_intensity, "intensity of the second colour", "W/cm²"))) / 2
-    )
+    second = field_strength(np.array(positive(second_intensity, "intensity of the second colour", "W/cm²"))) / 2
     channels, amplitudes, errors, status = _paths(light, [tables["photons_2"], tables["harmonic"]], n_core)
     turn = np.exp(-1j * phase.ravel())[:, None]
     total = first**2 * amplitudes[0][:, None] + second * turn * amplitudes[1][:, None]
     error = np.broadcast_to(np.hypot(first**2 * errors[0], second * errors[1])[:, None], total.shape)
     betas = {}
     for kappa in range(1, 5):
-        beta, beta_error = asymmetry(
-            channels, kappa, *(each.reshape(-1, len(channels)) for each in (total, error))
-        )
+        beta, beta_error = asymmetry(channels, kappa, *(each.reshape(-1, len(channels)) for each in (total, error)))
         betas[kappa] = Estimate(beta.reshape(-1, *phase.shape), beta_error.reshape(-1, *phase.shape), status)
     return betas

@@ -17,9 +17,7 @@ from hpc_mpi.physics.units import HARTREE_EV
 
 def overview(stored: Stored, table: Table, omega: float | None, path: Path | None) -> Any:
     if not len(table.status):
-        raise InputError(
-            f"{stored.contents.path} has no finished point yet. Wait for one, or run the job again."
-        )
+        raise InputError(f"{stored.contents.path} has no finished point yet. Wait for one, or run the job again.")
     figure = pyplot.figure(figsize=(12, 7), layout="constrained")
     grid, light = figure.add_gridspec(2, 3), stored.layout.job.light
     figure.suptitle(f"{describe_job(stored.layout.job)} ({table.process.name})")
@@ -39,16 +37,12 @@ def overview(stored: Stored, table: Table, omega: float | None, path: Path | Non
         where = f"{table.photon_energy[index] * HARTREE_EV:.6g} eV ({table.status[index]})"
         polar = figure.add_subplot(grid[1, 0], projection="polar", title=f"dσ/dΩ at {where}, z up")
         panels.angular_panel(polar, table, index)
-        panels.radial_panel(
-            figure.add_subplot(grid[1, 1:], title=f"Radial fit at {where}"), stored, table, index
-        )
+        panels.radial_panel(figure.add_subplot(grid[1, 1:], title=f"Radial fit at {where}"), stored, table, index)
     if path is not None:
         try:
             figure.savefig(path, dpi=110)
         except (OSError, ValueError) as error:
-            raise InputError(
-                f"Cannot write the figure {path}: {error}. Give a name such as plot.png."
-            ) from None
+            raise InputError(f"Cannot write the figure {path}: {error}. Give a name such as plot.png.") from None
     return figure
 
 

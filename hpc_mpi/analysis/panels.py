@@ -22,18 +22,14 @@ MOST_CHANNELS = 8
 FEWEST_POINTS_WITHOUT_MARKERS = 40
 
 
-def draw_curve(
-    axes: Any, table: Table, values: Array, label: str, errors: Array | None = None, **style: Any
-) -> None:
+def draw_curve(axes: Any, table: Table, values: Array, label: str, errors: Array | None = None, **style: Any) -> None:
     """A line through the sound points, with its error band. Flagged points are crosses."""
     energy, flagged = table.photon_energy * HARTREE_EV, ~np.isin(table.status, SOUND)
     sound = np.where(table.status == "ok", values, np.nan)
     marker = "." if len(energy) < FEWEST_POINTS_WITHOUT_MARKERS else None
     [line] = axes.plot(energy, sound, **{"label": label, "linewidth": 1, "marker": marker} | style)
     if errors is not None:
-        axes.fill_between(
-            energy, sound - errors, sound + errors, color=line.get_color(), alpha=0.3, linewidth=0
-        )
+        axes.fill_between(energy, sound - errors, sound + errors, color=line.get_color(), alpha=0.3, linewidth=0)
     if flagged.any():
         crosses = {"marker": "x", "markersize": 3, "markeredgewidth": 0.6, "linestyle": ""}
         axes.plot(energy[flagged], values[flagged], color=line.get_color(), alpha=0.6, **crosses)
@@ -41,9 +37,7 @@ def draw_curve(
             axes.plot([], [], color="gray", label="flagged", **crosses)
 
 
-def draw_sigma(
-    axes: Any, table: Table, sigma: Array, label: str, errors: Array | None = None, **style: Any
-) -> None:
+def draw_sigma(axes: Any, table: Table, sigma: Array, label: str, errors: Array | None = None, **style: Any) -> None:
     """`sigma` and `errors` are in atomic units. They are drawn in cm where a double can hold that."""
     photons = table.process.photons
     unit = rf"cm$^{{{2 * photons}}}$" + {1: "", 2: " s"}.get(photons, rf" s$^{{{photons - 1}}}$")
@@ -128,17 +122,14 @@ def radial_panel(axes: Any, stored: Stored, table: Table, index: int) -> None:
     here = np.isin(layout.step_of_wave, layout.steps_at(table.process.node))
     row = int(np.nanargmax(abs(record["outgoing"]) * here))
     splines, wave = Splines(job.basis), layout.waves[row]
-    k, [coefficients] = PublishedFit(layout, splines)(
-        float(record["photon_energy"]), np.array([row]), functions
-    )
+    k, [coefficients] = PublishedFit(layout, splines)(float(record["photon_energy"]), np.array([row]), functions)
 
     start = max(0, job.basis.r0 - 60 * np.pi / k[0])
     r = np.linspace(start, min(job.basis.r_max, job.basis.r0 + 0.25 * (job.basis.r0 - start)), 1500)
     outer = r[r > max(2, wave.l) / k[0]]
     values = splines.sample(r)[0] @ functions[row]
     fitted = (
-        coefficients
-        @ outgoing_waves(k, np.full(len(k), wave.l * (wave.l + 1)), job.atom.residual_charge, outer)[0]
+        coefficients @ outgoing_waves(k, np.full(len(k), wave.l * (wave.l + 1)), job.atom.residual_charge, outer)[0]
     )
     for part, name in ((np.real, "Re P"), (np.imag, "Im P")):
         axes.plot(r, part(values), linewidth=1.2, label=name)

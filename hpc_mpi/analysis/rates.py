@@ -22,9 +22,7 @@ _TAIL_WEIGHT = 0.01
 
 def positive(value: float | None, name: str, unit: str) -> float:
     if value is None or not isfinite(value) or value <= 0:
-        raise InputError(
-            f"The {name} is {'missing' if value is None else value}: give a positive number in {unit}."
-        )
+        raise InputError(f"The {name} is {'missing' if value is None else value}: give a positive number in {unit}.")
     return value
 
 
@@ -35,10 +33,7 @@ def rate(light: Light, table: Table, intensity: float, second_intensity: float |
         intensities.append(positive(second_intensity, "intensity of the second colour", "W/cm²"))
     elif second_intensity is not None:
         raise InputError("This sweep has one colour: leave out the second intensity.")
-    by_colour, omega = (
-        np.resize(intensities, len(light.colours)),
-        abs(light.photon_energies(table.photon_energy)),
-    )
+    by_colour, omega = (np.resize(intensities, len(light.colours)), abs(light.photon_energies(table.photon_energy)))
     counts = np.array(table.process.node)
     factor = np.prod(photon_flux(by_colour, omega) ** counts, axis=1) / TIME_S
     ponderomotive = (field_strength(by_colour) / (2 * omega)) ** 2
@@ -48,12 +43,7 @@ def rate(light: Light, table: Table, intensity: float, second_intensity: float |
 
 
 def pulse_yield(
-    light: Light,
-    tables: list[Table],
-    table: Table,
-    intensity: float,
-    duration_fs: float,
-    bandwidth_ev: float | None,
+    light: Light, tables: list[Table], table: Table, intensity: float, duration_fs: float, bandwidth_ev: float | None
 ) -> Estimate:
     """Y = ∫ (I(t)/I0)^K dt · ∫ w(ω′) G(ω′ − ω) dω′, where G is √K narrower than the pulse's spectrum.
 

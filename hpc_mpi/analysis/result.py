@@ -48,9 +48,7 @@ class Result:
         self.sigma: Array = cross_section_in_cm(table.sigma, photons)
         self.sigma_error: Array = cross_section_in_cm(table.sigma_error, photons)
         self.sigma_au: Array = table.sigma
-        self.sigma_by_L: dict[int, Array] = {
-            L: cross_section_in_cm(s, photons) for L, s in table.sigma_by_L.items()
-        }
+        self.sigma_by_L: dict[int, Array] = {L: cross_section_in_cm(s, photons) for L, s in table.sigma_by_L.items()}
         self.beta: dict[int, Array] = dict(zip(table.kappas, table.beta.T, strict=True))
         self.beta_error: dict[int, Array] = dict(zip(table.kappas, table.beta_error.T, strict=True))
         self.channels: tuple[Channel, ...] = table.channels
@@ -62,9 +60,7 @@ class Result:
 
     def __repr__(self) -> str:
         atom, counts = self.job.atom, count_words(self.status) or "no points"
-        return (
-            f"<Result {atom.name} {atom.state}, {self._table.process.name}: {counts}; {self.pending} pending>"
-        )
+        return f"<Result {atom.name} {atom.state}, {self._table.process.name}: {counts}; {self.pending} pending>"
 
     def process(self, which: int | str) -> "Result":
         """Another process of the sweep, by its number of photons or by its name in `processes`."""
@@ -77,13 +73,9 @@ class Result:
         emitted = emission_amplitudes(
             table.channels, table.amplitude, table.amplitude_error, theta.ravel(), phi.ravel()
         )
-        sums = [
-            [(abs(a) ** 2).sum(axis=0), (error * (2 * abs(a) + error)).sum(axis=0)] for a, error in emitted
-        ]
+        sums = [[(abs(a) ** 2).sum(axis=0), (error * (2 * abs(a) + error)).sum(axis=0)] for a, error in emitted]
         factor = cross_section_factor(job.atom, job.light, table.process.node, table.photon_energy)
-        in_cm = cross_section_in_cm(
-            np.reshape(sums, (-1, 2, theta.size)) * factor[:, None, None], self.photons
-        )
+        in_cm = cross_section_in_cm(np.reshape(sums, (-1, 2, theta.size)) * factor[:, None, None], self.photons)
         value, error = in_cm.swapaxes(0, 1).reshape(2, -1, *theta.shape)
         return Estimate(value, error, self.status)
 
@@ -91,24 +83,17 @@ class Result:
         """Ionizations per atom and second, at intensities in W/cm²."""
         return _warned("rates", rates.rate(self.job.light, self._table, intensity, second_intensity))
 
-    def pulse_yield(
-        self, intensity: float, duration_fs: float, bandwidth_ev: float | None = None
-    ) -> Estimate:
+    def pulse_yield(self, intensity: float, duration_fs: float, bandwidth_ev: float | None = None) -> Estimate:
         """Ionizations per atom by a Gaussian pulse of this peak intensity. Both widths are FWHM of the intensity."""
         tables = list(self._stored.tables.values())
         return _warned(
-            "yields",
-            rates.pulse_yield(self.job.light, tables, self._table, intensity, duration_fs, bandwidth_ev),
+            "yields", rates.pulse_yield(self.job.light, tables, self._table, intensity, duration_fs, bandwidth_ev)
         )
 
-    def sideband(
-        self, theta: ArrayLike | None = None, phi: ArrayLike = 0.0, *, n_core: int | None = None
-    ) -> Sideband:
+    def sideband(self, theta: ArrayLike | None = None, phi: ArrayLike = 0.0, *, n_core: int | None = None) -> Sideband:
         """RABBITT phases and delays in the given directions, or of the whole sideband."""
         polar = None if theta is None else np.asarray(theta, float)
-        return interference.sideband(
-            self.job.light, self._stored.tables, polar, np.asarray(phi, float), n_core
-        )
+        return interference.sideband(self.job.light, self._stored.tables, polar, np.asarray(phi, float), n_core)
 
     def two_colour_beta(
         self, phase: ArrayLike, intensity: float, second_intensity: float, *, n_core: int | None = None
@@ -134,11 +119,7 @@ class Result:
             )
             for name, (axes, values, units, meaning) in variables.items()
         }
-        about = {
-            "atom": self.job.atom.name,
-            "state": self.job.atom.state,
-            "initial_energy": self.initial_energy,
-        }
+        about = {"atom": self.job.atom.name, "state": self.job.atom.state, "initial_energy": self.initial_energy}
         dataset = xarray.Dataset(entries, attrs=about | {"photons": self.photons})
         return dataset.set_coords([f"channel_{name}" for name in Channel._fields])
 
@@ -152,7 +133,5 @@ class Result:
 
 def _warned(what: str, estimate: Estimate) -> Estimate:
     if len(doubtful := estimate.status[~np.isin(estimate.status, SOUND)]):
-        warnings.warn(
-            f"Some {what} cannot be trusted: {count_words(doubtful)}. See their status.", ResultWarning, 3
-        )
+        warnings.warn(f"Some {what} cannot be trusted: {count_words(doubtful)}. See their status.", ResultWarning, 3)
     return estimate

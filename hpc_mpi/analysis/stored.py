@@ -27,18 +27,12 @@ class Stored:
         """By name or by photons, where those of the swept colour count first. The main process by default."""
         if process is None:
             return list(self.tables.values())[-1]
-        by_photons = {table.process.photons: table for table in self.tables.values()}
-        for table in (
-            self.tables.get(str(process)),
-            self.tables.get(f"photons_{process}"),
-            by_photons.get(process),
-        ):  # type: ignore[arg-type]
-            if table is not None:
-                return table
+        named = {str(table.process.photons): table for table in self.tables.values()}
+        named |= {name.removeprefix("photons_"): table for name, table in self.tables.items()} | self.tables
+        if str(process) in named:
+            return named[str(process)]
         wanted = f"{process} photons" if isinstance(process, int) else repr(process)
-        raise InputError(
-            f"{self.contents.path} has no process of {wanted}. It holds {', '.join(self.tables)}."
-        )
+        raise InputError(f"{self.contents.path} has no process of {wanted}. It holds {', '.join(self.tables)}.")
 
     def channel_functions(self, index: int) -> Array:
         """Of one energy. The sweep may have gone on since the snapshot, so it is looked up again."""
@@ -64,8 +58,5 @@ def read_stored(path: Path) -> Stored:
         np.array_equal(t.photon_energy, contents.records["photon_energy"]) for t in tables.values()
     ):
         contents = refitted(contents, layout)
-        tables = {
-            process.name: tabulate(layout, contents.records, process)
-            for process in layout.job.light.processes
-        }
+        tables = {process.name: tabulate(layout, contents.records, process) for process in layout.job.light.processes}
     return Stored(contents, tables)

@@ -14,9 +14,7 @@ from hpc_mpi.basis.pair_space import PairSpace
 from hpc_mpi.basis.system import Rows
 
 
-def row_lengths(
-    space: PairSpace, radial: RadialTerms, angular: Array, start: int, stop: int, end: int
-) -> Array:
+def row_lengths(space: PairSpace, radial: RadialTerms, angular: Array, start: int, stop: int, end: int) -> Array:
     lengths = [
         np.count_nonzero(present & (columns < end), axis=(2, 3, 4))[owned]
         for _, owned, columns, present in _patterns(space, radial.reach, angular, start, stop)
@@ -48,7 +46,7 @@ def rows(space: PairSpace, radial: RadialTerms, angular: Array, start: int, stop
 def _neighbours(array: Array, reach: int, fill: int) -> Array:
     """array[j, i, p] as [j, i, j′ − j ≥ 0, offset of i′, p′]."""
     padded = np.pad(array, [(0, reach), (reach, reach), (0, 0)], constant_values=fill)
-    return np.moveaxis(sliding_window_view(padded, (reach + 1, 2 * reach + 1), (0, 1)), 2, -1)
+    return np.moveaxis(sliding_window_view(sliding_window_view(padded, reach + 1, 0), 2 * reach + 1, 1), 2, -1)
 
 
 def _patterns(

@@ -41,8 +41,7 @@ def confinement_error(basis: Basis, charge: int, energy: Array) -> Array:
     if basis.core_radius is None or basis.inner_splines == basis.splines:
         return np.zeros_like(energy)
     of_ground, of_excited = (
-        10 ** (-7 * (basis.core_radius / core_radius_needed(charge, e)) ** 1.1)
-        for e in (np.array(-np.inf), energy)
+        10 ** (-7 * (basis.core_radius / core_radius_needed(charge, e)) ** 1.1) for e in (np.array(-np.inf), energy)
     )
     return np.maximum(of_ground, np.minimum(of_excited, 0.01))
 

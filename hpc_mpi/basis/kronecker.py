@@ -95,9 +95,7 @@ class Planes:
         self._gather = 2 * np.pad(space.index, margins)[:, None] + np.arange(2)[:, None, None]
         self._weight = np.pad(space.weight, margins)[:, None]
         j, i, p = np.nonzero(space.stored)
-        self._scatter = np.ravel_multi_index(
-            (j[:, None], np.arange(2), i[:, None], p[:, None]), self.output.shape
-        )
+        self._scatter = np.ravel_multi_index((j[:, None], np.arange(2), i[:, None], p[:, None]), self.output.shape)
         self._scale = np.repeat(1 / space.weight[space.stored], 2)
 
     def load(self, vector: Array) -> None:

@@ -24,9 +24,7 @@ class PairSpace:
         rows = min(self.outer, self.inner + basis.order - 1)
         j, i, p = np.ogrid[: self.outer, :rows, : len(self.pairs)]
         own_image = (i == j) & (p == self.mirror)
-        self.stored = (i < self.inner) & (
-            (i < j) | (i == j) & (p < self.mirror) | own_image & (self.sign > 0)
-        )
+        self.stored = (i < self.inner) & ((i < j) | (i == j) & (p < self.mirror) | own_image & (self.sign > 0))
         self.size = int(self.stored.sum())
 
         # X = weight · vector[index]

@@ -72,12 +72,8 @@ class ScreenedPreconditioner:
         work, product = padded[reach:-reach], np.empty((reach, pairs * inner), np.complex64)
         by_pair = work.reshape(state.shape).swapaxes(0, 1)
         row, offset, system = factors.strides
-        columns = as_strided(
-            factors[reach + 1, reach - 1], (outer, reach, pairs * inner), (row, row - offset, system)
-        )
-        inward = [
-            (factors[j + reach, :reach], work[j], padded[j : j + reach]) for j in reversed(range(outer))
-        ]
+        columns = as_strided(factors[reach + 1, reach - 1], (outer, reach, pairs * inner), (row, row - offset, system))
+        inward = [(factors[j + reach, :reach], work[j], padded[j : j + reach]) for j in reversed(range(outer))]
         outward = [(columns[j], work[j], padded[j + reach + 1 :][:reach]) for j in range(outer)]
 
         def sweep(rows: list[tuple[Array, Array, Array]]) -> None:

@@ -40,9 +40,7 @@ class Splines:
         for degree in range(1, self.order):  # Cox and de Boor
             left, right = knots[..., self.order - degree : self.order], knots[..., self.order :][..., :degree]
             share = values / (right - left)
-            values = np.pad((right - z) * share, [*ends, (0, 1)]) + np.pad(
-                (z - left) * share, [*ends, (1, 0)]
-            )
+            values = np.pad((right - z) * share, [*ends, (0, 1)]) + np.pad((z - left) * share, [*ends, (1, 0)])
         slopes = self.reach * (np.pad(share, [*ends, (1, 0)]) - np.pad(share, [*ends, (0, 1)]))
         scale = sliding_window_view(self._scale, self.order)[interval]
         return values * scale, slopes * scale

@@ -71,9 +71,7 @@ class TwoElectrons:
             self._dipole_terms[gauge] = self._terms([(b, S) for b in bands] + [(S, b) for b in bands])
         radial, old, new = self._dipole_terms[gauge], self.block(source), self.block(target)
         angular = np.zeros((2, radial.count // 2, len(old.space.pairs), len(new.space.pairs)))
-        for electron, (a, ket), (b, bra) in product(
-            (0, 1), enumerate(old.space.pairs), enumerate(new.space.pairs)
-        ):
+        for electron, (a, ket), (b, bra) in product((0, 1), enumerate(old.space.pairs), enumerate(new.space.pairs)):
             coupling = dipole_coupling(bra, target.L, ket, source.L, electron)
             weights = radial_dipole_weights(gauge, bra[electron], ket[electron])
             angular[electron, :, a, b] = coupling * np.array(weights)

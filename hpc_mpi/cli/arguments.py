@@ -40,9 +40,7 @@ def make_parser() -> ArgumentParser:
 
     def intensities(own: ArgumentParser, purpose: str) -> None:
         own.add_argument("--intensity", type=_positive, metavar="W/CM2", help=purpose)
-        own.add_argument(
-            "--second-intensity", type=_positive, metavar="W/CM2", help="that of the second colour"
-        )
+        own.add_argument("--second-intensity", type=_positive, metavar="W/CM2", help="that of the second colour")
 
     run = command("run", "Run a sweep, or go on with it.", "job")
     run.add_argument("-o", "--output", type=Path, metavar="RESULT.h5", help="default: JOB.h5 in this folder")
@@ -53,9 +51,7 @@ def make_parser() -> ArgumentParser:
     export.add_argument("--channels", action="store_true", help="a row per energy and open channel")
     export.add_argument("--table", action="store_true", help="aligned columns to read, in place of CSV")
     intensities(export, "add the ionization rate at this intensity")
-    export.add_argument(
-        "--duration", type=_positive, metavar="FS", help="add the yield of a pulse of this FWHM"
-    )
+    export.add_argument("--duration", type=_positive, metavar="FS", help="add the yield of a pulse of this FWHM")
     export.add_argument("--bandwidth", type=_positive, metavar="EV", help="its FWHM, if the pulse is chirped")
 
     plot = command("plot", "Draw cross sections, β, channels, an angular distribution and the fit.", "result")
@@ -76,9 +72,7 @@ def make_parser() -> ArgumentParser:
     extract.add_argument("--method", help="improved or paper")
     extract.add_argument("--n-max", metavar="N", help="the highest shell of the ion")
     extract.add_argument("--wronskian", help="F or H*, for the paper's fit")
-    extract.add_argument(
-        "--window", nargs="+", metavar="BOHR", help="the first and last radius of the fit, or auto"
-    )
+    extract.add_argument("--window", nargs="+", metavar="BOHR", help="the first and last radius of the fit, or auto")
 
     converge = command("converge", "Show how far the numbers move with the basis.", "job")
     converge.add_argument("--points", type=_count, default=3, metavar="N", help="energies to try (3)")
@@ -93,9 +87,7 @@ def make_parser() -> ArgumentParser:
 
     states = command("resonances", "Write resonance positions and widths as CSV.", "job")
     states.add_argument("--term", required=True, help="such as 1Po or 3De")
-    states.add_argument(
-        "--near", metavar="ENERGY", help='"60.1 eV" above the initial state, or --near="-0.69 au"'
-    )
+    states.add_argument("--near", metavar="ENERGY", help='"60.1 eV" above the initial state, or --near="-0.69 au"')
     states.add_argument("--count", type=_count, default=1, metavar="N", help="how many of the nearest (1)")
 
     command("doctor", "Check this machine's MPI, PETSc, SLEPc, MUMPS and HDF5.")

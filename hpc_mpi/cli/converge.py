@@ -46,17 +46,10 @@ def _report(job: Job, base: Table, changes: "dict[Variation, Change]") -> None:
         if base.sigma[i] > 0:
             print(f"  {'change in':32} {'sigma':>8} {'beta':>8} {'phase':>8}")
             for variation, change in changes.items():
-                old, new = (
-                    variation.value(job.basis),
-                    variation.value(variation.refine(job.basis, variation.factor)),
-                )
-                print(
-                    f"  {f'{variation.name} {old:.3g} -> {new:.3g}':32}",
-                    *(f"{each[i]:8.1e}" for each in change),
-                )
-            print(
-                f"  {'stored error estimate':32} {base.sigma_error[i] / base.sigma[i]:8.1e} {base.beta_error[i].max():8.1e}"
-            )
+                old, new = (variation.value(job.basis), variation.value(variation.refine(job.basis, variation.factor)))
+                print(f"  {f'{variation.name} {old:.3g} -> {new:.3g}':32}", *(f"{each[i]:8.1e}" for each in change))
+            estimates = base.sigma_error[i] / base.sigma[i], base.beta_error[i].max()
+            print(f"  {'error bar of a run':32}", *(f"{each:8.1e}" for each in estimates))
 
 
 def _recommend(job: Job, base: Table, changes: "dict[Variation, Change]", accuracy: float) -> None:

@@ -26,13 +26,7 @@ def command(_: Namespace) -> None:
     if comm.rank:
         return
     blas = ", ".join(
-        sorted(
-            {
-                f"{lib['internal_api']} {lib['version']}"
-                for lib in threadpool_info()
-                if lib["user_api"] == "blas"
-            }
-        )
+        sorted({f"{lib['internal_api']} {lib['version']}" for lib in threadpool_info() if lib["user_api"] == "blas"})
     )
     speed = f"{gemm_speed() / 1e9:.0f} GFlop/s on one core" + ". That is slow: install OpenBLAS" * (
         gemm_speed() < SLOW_GEMM
@@ -44,9 +38,7 @@ def command(_: Namespace) -> None:
         if hdf5_is_parallel()
         else "NO MPI driver, so one rank only: see docs/clusters.md",
     }
-    lines = {
-        name: ", ".join(filter(None, (version, remarks.get(name)))) for name, version in versions.items()
-    }
+    lines = {name: ", ".join(filter(None, (version, remarks.get(name)))) for name, version in versions.items()}
     lines |= {
         "BLAS": f"{blas or 'unknown'}, {speed}",
         "Machine": f"{len(usable_cores())} core(s), {node_memory() / 1e9:.3g} GB",
@@ -62,9 +54,7 @@ def _hydrogen_error(method: str) -> float:
 
     job = make_job(atom="H", light={"photons": 1, "energy": "1 au"}, solver={"method": method})
     with tempfile.TemporaryDirectory() as folder:
-        run_sweep(
-            mpi().COMM_SELF, job, path := Path(folder, "check.h5"), fresh=False, max_time=None, quiet=True
-        )
+        run_sweep(mpi().COMM_SELF, job, path := Path(folder, "check.h5"), fresh=False, max_time=None, quiet=True)
         error = float(abs(open_result(path).sigma_au[0] / hydrogen_one_photon(np.array(1.0)) - 1))
     if not error < 1e-6:
         raise InputError(

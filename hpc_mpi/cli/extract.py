@@ -16,18 +16,9 @@ from hpc_mpi.storage.result_writer import write_result
 
 def command(arguments: Namespace) -> None:
     source, say = arguments.result, partial(print, file=sys.stderr)
-    target = (
-        source
-        if arguments.output is None or arguments.output.resolve() == source.resolve()
-        else arguments.output
-    )
+    target = source if arguments.output is None or arguments.output.resolve() == source.resolve() else arguments.output
     window = arguments.window[0] if arguments.window and len(arguments.window) == 1 else arguments.window
-    typed = {
-        "method": arguments.method,
-        "n_max": arguments.n_max,
-        "wronskian": arguments.wronskian,
-        "window": window,
-    }
+    typed = {"method": arguments.method, "n_max": arguments.n_max, "wronskian": arguments.wronskian, "window": window}
     job = existing_contents(source).header.layout.job
     extraction = read_extraction(typed, job.basis, job.extraction)
     if target != source and (target.exists() or has_checkpoints(target)):
@@ -37,9 +28,5 @@ def command(arguments: Namespace) -> None:
         if contents.damage:
             raise InputError(f"{contents.damage[0]} Run the job again first, which mends that.")
         layout = contents.header.layout
-        write_result(
-            target, refitted(contents, relabelled(layout, replace(layout.job, extraction=extraction)))
-        )
-    say(
-        f"Wrote {target}: {len(contents.records)} points, method = {extraction.method}, n_max = {extraction.n_max}"
-    )
+        write_result(target, refitted(contents, relabelled(layout, replace(layout.job, extraction=extraction))))
+    say(f"Wrote {target}: {len(contents.records)} points, method = {extraction.method}, n_max = {extraction.n_max}")

@@ -5,7 +5,7 @@ import sys
 import time
 from contextlib import nullcontext, redirect_stderr, redirect_stdout
 from importlib import import_module
-from io import TextIOWrapper
+from io import StringIO, TextIOWrapper
 
 from hpc_mpi import stop_signals
 from hpc_mpi.cli.arguments import make_parser
@@ -21,7 +21,10 @@ def main(words: list[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     speaks = launched_rank() == 0
     try:
-        with redirect_stdout(sys.stdout if speaks else None), redirect_stderr(sys.stderr if speaks else None):
+        with (
+            redirect_stdout(sys.stdout if speaks else StringIO()),
+            redirect_stderr(sys.stderr if speaks else StringIO()),
+        ):
             arguments = make_parser().parse_args(words)
     except SystemExit as request:
         return int(request.code or 0) if speaks else FINISHED

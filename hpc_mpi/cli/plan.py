@@ -27,38 +27,26 @@ def command(arguments: Namespace) -> None:
     layout, points = Layout(job, shells_to_store(job), job.atom.rough_energy), expected_points(job)
     seconds, memory = cost.seconds(points, groups, size), cost.bytes_per_rank(size)
     blocks = ", ".join(
-        f"{unknowns(job, s):,} (L = {s.L}{'eo'[s.parity]})"
-        for s in sorted({s.symmetry for s in layout.steps})
+        f"{unknowns(job, s):,} (L = {s.L}{'eo'[s.parity]})" for s in sorted({s.symmetry for s in layout.steps})
     )
-    minutes = ceil(MARGIN * seconds / 60)
+    minutes, megabytes = ceil(MARGIN * seconds / 60), ceil(MARGIN * memory / 2**20)
+    stored = points * (16 * job.basis.splines + 150) * len(layout.waves)
 
     print(describe_job(job), f"{describe_basis(job)}; knot spacing {job.basis.spacing:.3g}", sep="\n")
     print(f"Unknowns: {blocks}; {len(layout.steps) - 1} solves per energy")
-    print(
-        f"Solver: {cost.solver}{' (auto)' * (job.solver.method == 'auto')}, {groups} group(s) of {size} rank(s)"
-    )
+    print(f"Solver: {cost.solver}{' (auto)' * (job.solver.method == 'auto')}, {groups} group(s) of {size} rank(s)")
     print(f"Memory: {memory / 1e9:.3g} GB per rank")
     print(f"Time: {duration(seconds)} on {ranks} rank(s), for {points} points on cores like this one")
-    print(
-        f"Result: {points * (16 * job.basis.splines + 150) * len(layout.waves) / 1e6:.3g} MB, and twice that while it is written"
-    )
-    print(
-        f"Ask for: --ntasks={ranks} --mem-per-cpu={ceil(MARGIN * memory / 2**20)}M --time={minutes // 60:02d}:{minutes % 60:02d}:00"
-    )
+    print(f"Result: {stored / 1e6:.3g} MB, and twice that while it is written")
+    print(f"Ask for: --ntasks={ranks} --mem-per-cpu={megabytes}M --time={minutes // 60:02d}:{minutes % 60:02d}:00")
     print("Thresholds, to about 0.01 eV (* within the sweep):")
     for mark in landmarks(job.atom, job.light, job.light.processes[-1].node, layout.initial_energy, 3):
         inside = job.energies[0] <= mark.photon_energy <= job.energies[-1]
-        if (
-            inside
-            or mark.label.endswith(" I")
-            or job.energies[0] / 1.2 < mark.photon_energy < 1.2 * job.energies[-1]
-        ):
+        if inside or mark.label.endswith(" I") or job.energies[0] / 1.2 < mark.photon_energy < 1.2 * job.energies[-1]:
             print(f"  {mark.photon_energy * HARTREE_EV:9.2f} eV{' *'[inside]} {mark.meaning}")
     notes = cautions(job)
     if not cost.fits(node_memory(), size):
-        notes.append(
-            f"It does not fit in this machine's {node_memory() / 1e9:.3g} GB, so `run` would refuse it here."
-        )
+        notes.append(f"It does not fit in this machine's {node_memory() / 1e9:.3g} GB, so `run` would refuse it here.")
     for note in notes:
         print(f"Note: {note}")
 
@@ -74,8 +62,6 @@ def _arrangement(job: Job, ranks: int) -> tuple[Cost, int, int]:
 def _ranks_that_pay(job: Job) -> int:
     points, groups = expected_points(job), 1
     cost, _, size = _arrangement(job, job.solver.ranks_per_group)
-    while (
-        cost.seconds(points, groups, size) > WANTED_SECONDS and points >= 2 * groups * FEWEST_POINTS_PER_GROUP
-    ):
+    while cost.seconds(points, groups, size) > WANTED_SECONDS and points >= 2 * groups * FEWEST_POINTS_PER_GROUP:
         groups *= 2
     return groups * size

@@ -13,10 +13,7 @@ from hpc_mpi.cli.reading import remark
 def command(arguments: Namespace) -> None:
     matplotlib.use("agg")
     stored = read_stored(arguments.result)
-    result, figure = (
-        Result(stored, arguments.process),
-        arguments.output or arguments.result.with_suffix(".png"),
-    )
+    result, figure = (Result(stored, arguments.process), arguments.output or arguments.result.with_suffix(".png"))
     result.plot(figure, energy=arguments.energy)
     remark(stored, result.status)
     print(f"Wrote {figure}", file=sys.stderr)

@@ -23,9 +23,7 @@ def command(arguments: Namespace) -> int:
     say = Progress(comm.rank > 0).say
     if outcome.stopped_by:
         again = "without --fresh" if arguments.fresh else "again"
-        say(
-            f"Stopped by {outcome.stopped_by}. The finished points are safe: run the same command {again} to go on."
-        )
+        say(f"Stopped by {outcome.stopped_by}. The finished points are safe: run the same command {again} to go on.")
     elif outcome.failed_points:
         say(f"Finished {output} with {outcome.failed_points} failed point(s). Running it again retries them.")
     else:

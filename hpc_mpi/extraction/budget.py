@@ -3,6 +3,8 @@
 What the box or the solver gets wrong at one node drives every later node, so those parts accumulate.
 """
 
+from typing import Any
+
 import numpy as np
 
 from hpc_mpi.arrays import Array
@@ -46,9 +48,9 @@ class Budget:
         self._path = [*layout.nodes_before(node), node]
         self._path_steps = [step for each in self._path for step in layout.steps_at(each)]
         parts = [self._box_errors(each) for each in self._path]
-        self._causes = {cause: sum(part[cause] for part in parts) for cause in parts[0]}
+        self._causes: dict[str, Array] = {cause: np.sum([part[cause] for part in parts], axis=0) for cause in parts[0]}
         self._causes["inexact"] = _PER_RESIDUAL * records["step_residual"][:, self._path_steps].sum(axis=1)
-        self._common = sum(self._causes.values()) + _ROUNDING
+        self._common: Array = np.sum(list(self._causes.values()), axis=0) + _ROUNDING
 
     def _waves_at(self, node: Node) -> Array:
         return np.isin(self._layout.step_of_wave, self._layout.steps_at(node))
@@ -97,10 +99,9 @@ class Budget:
             on_core_share += share * self._on_core_transition(shell, k)
         causes = {"unresolved": self._fit_share / 2, **self._causes}
         largest = np.array(list(causes))[np.argmax(list(causes.values()), axis=0)]
-        cut_off = self._causes.get("rydberg", 0 * self._total) > LARGEST_TRUSTED_ERROR
-        verdicts = [
+        verdicts: list[tuple[Any, Array]] = [
             ("closed", layout.energy(self._node, self._omega) <= layout.job.atom.first_threshold),
-            ("rydberg", cut_off & (self._causes.get("rydberg", 0) > 1)),
+            ("rydberg", self._causes.get("rydberg", np.zeros(len(records))) > 1),
             ("resonant", records["resonant"][:, self._path_steps].any(axis=1)),
             ("failed", np.isnan(self._total)),
             ("slow", slow_share > SIGNIFICANT_SHARE),

@@ -15,6 +15,9 @@ from hpc_mpi.physics.chain import Step, chain_of, nodes_of, precedes
 from hpc_mpi.physics.channels import Wave, shells_of, waves_of
 from hpc_mpi.physics.light import Node
 
+# Raise it when a change to the fit moves its numbers. A sweep that goes on then refits its older points.
+FIT_REVISION = 1
+
 
 class Point(NamedTuple):
     """One photon energy: a record of `Layout.record_type`, and the channel functions [wave, spline]."""
@@ -81,7 +84,7 @@ class Layout:
     @cached_property
     def fit_key(self) -> int:
         """Marks a record with the extraction settings that it was fitted with."""
-        return zlib.crc32(json.dumps(asdict(self.job.extraction), sort_keys=True).encode())
+        return zlib.crc32(json.dumps([FIT_REVISION, asdict(self.job.extraction)], sort_keys=True).encode())
 
     @cached_property
     def record_type(self) -> np.dtype:

@@ -27,6 +27,19 @@ _MOST_POWERS = 9
 _MOST_COLUMNS = 48
 
 
+class Model(NamedTuple):
+    """The terms of some functions, as [radius, function] or [radius, function, term].
+
+    Corrections come at their expected size. `modulation[wave]` scales the expected terms in 1/r
+    of each intermediate wave.
+    """
+
+    final: Array
+    corrections: Array
+    intermediate: Array
+    modulation: Array
+
+
 class Coefficients(NamedTuple):
     """Of the final wave, with its error, and the size of its reflection. One of each per function."""
 
@@ -46,9 +59,8 @@ class TaperedFit:
     def __init__(self, r: Array) -> None:
         self._windows = [_Window(r[int(share * len(r)) :]) for share in WINDOW_STARTS]
 
-    def __call__(self, final: Array, corrections: Array, intermediate: Array, values: Array) -> Coefficients:
-        """All are [radius, function], with a last axis that counts corrections and intermediate waves."""
-        fits = (window.fit(final, corrections, intermediate, values) for window in self._windows)
+    def __call__(self, model: Model, values: Array) -> Coefficients:
+        fits = (window.fit(model, values) for window in self._windows)
         outgoing, error, incoming = map(np.array, zip(*fits, strict=True))
         weights = ((error.min(axis=0) + 1e-300) / (error + 1e-300)) ** 4
         weights /= weights.sum(axis=0)
@@ -72,12 +84,13 @@ class _Window:
         chebyshev = np.polynomial.chebyshev.chebvander(inverse, _MOST_POWERS - 1)
         self._powers = chebyshev * _PRIOR_DECAY ** np.arange(_MOST_POWERS)
 
-    def fit(self, final: Array, corrections: Array, intermediate: Array, values: Array) -> Coefficients:
-        own = slice(-len(self._powers), None)
-        powers = self._powers[:, None, None, : max(3, _MOST_COLUMNS // max(1, intermediate.shape[-1]))]
-        final = final[own, :, None]
-        modulated = (intermediate[own, :, :, None] * powers).reshape(*final.shape[:2], -1)
-        parts = _FINAL_PRIOR * final, final.conj(), corrections[own], modulated, values[own, :, None]
+    def fit(self, model: Model, values: Array) -> Coefficients:
+        own, count = slice(-len(self._powers), None), max(3, _MOST_COLUMNS // max(1, len(model.modulation)))
+        powers = self._powers[:, None, None, :count] * np.ones((len(model.modulation), 1))
+        powers[..., 1:] *= model.modulation[:, None]
+        final = model.final[own, :, None]
+        modulated = (model.intermediate[own, :, :, None] * powers).reshape(*final.shape[:2], -1)
+        parts = _FINAL_PRIOR * final, final.conj(), model.corrections[own], modulated, values[own, :, None]
         columns = np.concatenate(parts, axis=-1)
         averaged = self._average @ columns.reshape(len(columns), -1)
         averaged = averaged.reshape(-1, *columns.shape[1:]).swapaxes(0, 1)

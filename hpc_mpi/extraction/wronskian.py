@@ -54,11 +54,7 @@ class PublishedFit:
         for earlier in layout.nodes_before(node):
             for shell in layout.thresholds:
                 k = float(layout.wave_number(earlier, shell, omega))
-                if (
-                    k
-                    and shell <= layout.job.extraction.n_max
-                    and min(abs(np.array(kept) - k)) > MERGE_DISTANCE
-                ):
+                if k and shell <= layout.job.extraction.n_max and min(abs(np.array(kept) - k)) > MERGE_DISTANCE:
                     kept.append(k)
         return np.array(kept)
 

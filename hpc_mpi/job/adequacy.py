@@ -21,9 +21,7 @@ def check_job(job: Job) -> None:
     """Raises InputError for a job that could only give wrong numbers, or none."""
     atom, light, basis = job.atom, job.light, job.basis
     if basis.r0 >= basis.r_max:
-        raise InputError(
-            f"basis.r0 = {basis.r0:g} is not below basis.r_max = {basis.r_max:g}. Raise basis.r_max."
-        )
+        raise InputError(f"basis.r0 = {basis.r0:g} is not below basis.r_max = {basis.r_max:g}. Raise basis.r_max.")
     if basis.splines < (fewest := basis.order + 12):
         raise InputError(
             f"basis.splines = {basis.splines} is too few for order {basis.order}. "
@@ -72,9 +70,7 @@ def _check_spacing(job: Job, fastest: float) -> None:
 
 def _check_two_electrons(job: Job) -> None:
     atom, basis = job.atom, job.basis
-    if basis.core_radius is not None and (
-        basis.core_radius * atom.charge < 10 or basis.inner_splines < basis.order
-    ):
+    if basis.core_radius is not None and (basis.core_radius * atom.charge < 10 or basis.inner_splines < basis.order):
         raise InputError(
             f"basis.core_radius = {basis.core_radius:g} cuts into the ion's ground state. "
             f"Give about {44 / atom.charge:.3g} bohr or more, or leave it out."

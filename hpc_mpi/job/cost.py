@@ -44,16 +44,11 @@ class Cost:
         return 1.5 + work / group_size**0.7
 
     def fits(self, memory_per_rank: float, group_size: int) -> bool:
-        return (
-            self.bytes_per_rank(group_size) <= memory_per_rank
-            and self.matrix_entries / group_size < _LARGEST_INDEX
-        )
+        return self.bytes_per_rank(group_size) <= memory_per_rank and self.matrix_entries / group_size < _LARGEST_INDEX
 
 
 def unknowns(job: Job, symmetry: Symmetry) -> int:
-    return (
-        job.basis.splines if job.atom.electrons == 1 else count_unknowns(job.basis, symmetry, job.atom.spin)
-    )
+    return job.basis.splines if job.atom.electrons == 1 else count_unknowns(job.basis, symmetry, job.atom.spin)
 
 
 def expected_points(job: Job) -> int:
@@ -90,25 +85,19 @@ def predict(job: Job, solver: str) -> Cost:
     setup = (0.3 + 2e-8 * table + 4e-6 * orbitals) * slowness
     iterations = [_iterations(job, step) for step in steps[1:]]
     if solver == "krylov":
-        point = sum(
-            (count + 3) * iteration[step.symmetry] for count, step in zip(iterations, steps[1:], strict=True)
-        )
+        point = sum((count + 3) * iteration[step.symmetry] for count, step in zip(iterations, steps[1:], strict=True))
         own += 16 * max(sizes.values()) * (20 + 2 * min(160, 3 * max(iterations) + 12))
         return Cost(solver, setup + 70 * iteration[job.atom.symmetry], 0, point, own)
 
     direct = {symmetry: _direct(job, symmetry) for symmetry in sizes}
-    factorize = {
-        s: (operations / 9e9 + 1e-7 * entries) * slowness for s, (operations, _, entries) in direct.items()
-    }
+    factorize = {s: (operations / 9e9 + 1e-7 * entries) * slowness for s, (operations, _, entries) in direct.items()}
     solve = {s: 6e-9 * factor * slowness + iteration[s] for s, (_, factor, _) in direct.items()}
     setup += factorize[job.atom.symmetry] + 8 * solve[job.atom.symmetry]
     per_slice = sum(factorize[step.symmetry] for step in steps[1:])
     refactorized = _share_refactorized(job)
     point = refactorized * per_slice + 7 * sum(solve[step.symmetry] for step in steps[1:])
     _, factor, entries = max(direct.values())
-    return Cost(
-        solver, setup, (1 - refactorized) * per_slice, point, own, 22 * factor + 50 * entries, entries
-    )
+    return Cost(solver, setup, (1 - refactorized) * per_slice, point, own, 22 * factor + 50 * entries, entries)
 
 
 def _iteration_seconds(job: Job, size: int) -> float:
@@ -122,12 +111,7 @@ def _spacing_in_phase(job: Job) -> float:
     """How far the fastest outgoing wave turns at R0 from one energy to the next, roughly."""
     if len(job.energies) < 2:
         return np.inf
-    return (
-        float(np.median(np.diff(job.energies)))
-        * job.light.photons
-        * job.basis.r0
-        / max(1, job.atom.charge - 1)
-    )
+    return float(np.median(np.diff(job.energies))) * job.light.photons * job.basis.r0 / max(1, job.atom.charge - 1)
 
 
 def _iterations(job: Job, step: Step) -> float:
@@ -137,11 +121,7 @@ def _iterations(job: Job, step: Step) -> float:
     counts = np.interp(scaled, [-2.2, -1.0, -0.6, -0.2, 0.0, 0.5, 2.0], [9, 11, 19, 34, 40, 25, 18])
     counts *= np.where((confinement_error(job.basis, job.atom.charge, energy) > 1e-3) & (energy > 0), 10, 1)
     counts *= np.log(job.solver.tolerance) / np.log(1e-8)
-    saved = (
-        np.interp(np.log10(_spacing_in_phase(job)), [-1.3, -0.5, 0.3], [0.15, 0.6, 1])
-        if reuse_capacity(job)
-        else 1
-    )
+    saved = np.interp(np.log10(_spacing_in_phase(job)), [-1.3, -0.5, 0.3], [0.15, 0.6, 1]) if reuse_capacity(job) else 1
     return float(counts.mean() * saved)
 
 
@@ -170,9 +150,7 @@ def choose_solver(job: Job, groups: int, group_size: int, memory_per_rank: float
     needed = cost.bytes_per_rank(sizes[cost.solver])
     cause = f"needs about {needed / 1e9:.3g} GB per rank, and each has {memory_per_rank / 1e9:.3g} GB"
     if needed <= memory_per_rank:
-        cause = (
-            f"needs {cost.matrix_entries:.2g} matrix entries, too many for the 32-bit indices of its ranks"
-        )
+        cause = f"needs {cost.matrix_entries:.2g} matrix entries, too many for the 32-bit indices of its ranks"
     cure = (
         'Use solver.method = "krylov", raise solver.ranks_per_group'
         if cost.solver == "mumps"

@@ -37,9 +37,7 @@ _LARGEST_FULL_SQUARE = 120
 def wave_numbers(atom: Atom, light: Light, energies: Array) -> dict[tuple[int, ...], Array]:
     """The outer electron's k at each node, with the ion in its ground state. Zero where it is bound."""
     excess = atom.rough_energy - atom.first_threshold
-    return {
-        node: np.sqrt(2 * np.maximum(excess + light.absorbed(node, energies), 0)) for node in nodes_of(light)
-    }
+    return {node: np.sqrt(2 * np.maximum(excess + light.absorbed(node, energies), 0)) for node in nodes_of(light)}
 
 
 def highest_energy(atom: Atom, light: Light, energies: Array) -> float:
@@ -87,26 +85,18 @@ def _l_max(atom: Atom, light: Light) -> int:
 
 def _box(atom: Atom, light: Light, omega: Array, rules: _Rules, scale: float) -> float:
     k, binding = wave_numbers(atom, light, omega), atom.first_threshold - atom.rough_energy
-    smallest = max(
-        rules.smallest_box * scale, (8 * atom.n**2 + 30 * atom.n) * scale, 30 / np.sqrt(2 * binding)
-    )
+    smallest = max(rules.smallest_box * scale, (8 * atom.n**2 + 30 * atom.n) * scale, 30 / np.sqrt(2 * binding))
     for_threshold, for_beats = 0.0, 0.0
     for node, values in k.items():
         excess = light.absorbed(node, omega) - binding
         # Above threshold, a few wavelengths. Below it, the Rydberg orbit and its tail.
         slowest = np.sqrt(2 * max(abs(excess).min(), 1e-12))
-        needed = rules.decay_lengths / slowest + (
-            3 * atom.residual_charge / slowest**2 if (excess < 0).any() else 0
-        )
+        needed = rules.decay_lengths / slowest + (3 * atom.residual_charge / slowest**2 if (excess < 0).any() else 0)
         for_threshold = max(for_threshold, needed)
         for earlier in (other for other in k if precedes(other, node)):
             gaps = abs(values - k[earlier])[(values > 0) & (k[earlier] > 0)]
             for_beats = max(for_beats, rules.beats / max(gaps.min(initial=np.inf), 1e-6))
-    return max(
-        smallest,
-        min(for_threshold, rules.largest_box * scale),
-        min(for_beats, _LARGEST_BOX_FOR_BEATS * scale),
-    )
+    return max(smallest, min(for_threshold, rules.largest_box * scale), min(for_beats, _LARGEST_BOX_FOR_BEATS * scale))
 
 
 def _tail(atom: Atom, k: dict[tuple[int, ...], Array], r0: float) -> float:

@@ -19,9 +19,7 @@ def describe_job(job: Job) -> str:
         count = "±1" if light.scheme == "rabbitt" else f"{second.photons:+d}"
         photons += f", {count} of {second.energy * HARTREE_EV:.6g} eV"
     low, high = (f"{job.energies[end] * HARTREE_EV:.6g}" for end in (0, -1))
-    energies = (
-        f"{len(job.energies)} energies from {low} to {high} eV" if len(job.energies) > 1 else f"{low} eV"
-    )
+    energies = f"{len(job.energies)} energies from {low} to {high} eV" if len(job.energies) > 1 else f"{low} eV"
     extras = ", then adaptive" * bool(job.adaptive) + ", length form" * (light.gauge == "length")
     return f"{atom.name} {atom.state}{'' if atom.m is None else f', M = {atom.m}'}: {photons}; {energies}{extras}"
 

@@ -64,15 +64,11 @@ def _read_range(table: Table) -> list[float]:
     elif "count" in table:
         count = table.integer("count", 1, MAX_ENERGIES)
     else:
-        raise InputError(
-            f'{table.path("count")} is missing: add count = 200, step = "0.1 eV" or tolerance = 0.01'
-        )
+        raise InputError(f'{table.path("count")} is missing: add count = 200, step = "0.1 eV" or tolerance = 0.01')
     unit = start.unit if start.unit == stop.unit else HARTREE
     low, high = sorted((start.in_unit(unit), stop.in_unit(unit)))
     if count == 1 and high - low > SAME_ENERGY * high:
-        raise table.refusal(
-            "count", "one point cannot span a range: write 2 or more, or give a single energy"
-        )
+        raise table.refusal("count", "one point cannot span a range: write 2 or more, or give a single energy")
     return _even_grid(low, high, count, unit)
 
 

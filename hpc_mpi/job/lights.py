@@ -43,18 +43,14 @@ def _energy(table: Table) -> float:
 
 def _fixed_photons(table: Table, photons: int, scheme: str) -> int:
     if table.integer("photons", -MAX_PHOTONS, MAX_PHOTONS, photons) != photons:
-        raise table.refusal(
-            "photons", f'the scheme "{scheme}" fixes this: write {photons}, or remove the key'
-        )
+        raise table.refusal("photons", f'the scheme "{scheme}" fixes this: write {photons}, or remove the key')
     return photons
 
 
 def _direct_colour(table: Table, polarization: Polarization, first_photons: int) -> SecondColour:
     photons = table.integer("photons", -MAX_PHOTONS, MAX_PHOTONS, 1)
     if photons == 0:
-        raise table.refusal(
-            "photons", "write 1 to absorb a photon or -1 to emit one, or remove [light.second]"
-        )
+        raise table.refusal("photons", "write 1 to absorb a photon or -1 to emit one, or remove [light.second]")
     if first_photons + abs(photons) > MAX_PHOTONS:
         both = f"light.photons = {first_photons} and light.second.photons = {photons}"
         raise InputError(f"{both}: a job is limited to {MAX_PHOTONS} photons in all: lower one of them")
@@ -65,16 +61,12 @@ def _dressing_colour(table: Table, polarization: Polarization, lowest_sideband: 
     energy = _energy(table)
     if energy >= lowest_sideband:
         lowest = f"{lowest_sideband * HARTREE_EV:.6g} eV"
-        raise table.refusal(
-            "energy", f"it must be below every sideband in light.energy: write less than {lowest}"
-        )
+        raise table.refusal("energy", f"it must be below every sideband in light.energy: write less than {lowest}")
     return SecondColour(energy, _fixed_photons(table, 1, "rabbitt"), polarization)
 
 
 def _second_harmonic(table: Table, polarization: Polarization) -> SecondColour:
     for key in ("energy", "photons"):
         if key in table:
-            raise table.refusal(
-                key, 'in "omega-2omega" the second colour is one photon of 2ω: remove the key'
-            )
+            raise table.refusal(key, 'in "omega-2omega" the second colour is one photon of 2ω: remove the key')
     return SecondColour(0.0, 1, polarization)

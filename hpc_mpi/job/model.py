@@ -75,9 +75,7 @@ def job_from_tables(tables: dict[str, Any], text: str) -> Job:
         light=Light(**light | polarization(light) | {"second": second}),
         energies=tuple(tables["energies"]),
         basis=Basis(**tables["basis"]),
-        extraction=Extraction(
-            **extraction | {"window": extraction["window"] and tuple(extraction["window"])}
-        ),
+        extraction=Extraction(**extraction | {"window": extraction["window"] and tuple(extraction["window"])}),
         solver=SolverSettings(**tables["solver"]),
         adaptive=tables["adaptive"] and Adaptive(**tables["adaptive"]),
         chosen=tuple(tables["chosen"]),

@@ -24,9 +24,7 @@ def read_given_basis(table: Table, atom: Atom) -> dict[str, Any]:
     }
     given |= {key: _read_radius(table, key) for key in ("r0", "r_max") if key in table}
     if "r0" in given and "r_max" in given and given["r0"] >= given["r_max"]:
-        cure = (
-            f"complex scaling must start inside the box: lower it, or raise basis.r_max = {given['r_max']:g}"
-        )
+        cure = f"complex scaling must start inside the box: lower it, or raise basis.r_max = {given['r_max']:g}"
         raise table.refusal("r0", cure)
     if "theta" in table:
         given["theta"] = _read_theta(table)

@@ -50,9 +50,7 @@ def read_polarization(typed: Any, key: str) -> Polarization:
 def _read_angle(table: Table, key: str) -> float:
     angle = parse_number(table.get(key, 0), table.path(key), "an angle in radians, as a plain number")
     if abs(angle) > tau:
-        raise table.refusal(
-            key, f"this looks like degrees, but angles are in radians: write {radians(angle)!r}"
-        )
+        raise table.refusal(key, f"this looks like degrees, but angles are in radians: write {radians(angle)!r}")
     return angle
 
 

@@ -56,9 +56,7 @@ def continued(job: Job, stored: Job, where: str) -> Job:
     try:
         check_job(job)
     except InputError as error:
-        raise InputError(
-            f"The basis stored in {where} cannot serve the new energies. {error} {CURE}"
-        ) from None
+        raise InputError(f"The basis stored in {where} cannot serve the new energies. {error} {CURE}") from None
     return job
 
 

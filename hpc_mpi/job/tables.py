@@ -103,9 +103,7 @@ class Table:
         guess = _SYNONYMS[key] if _SYNONYMS.get(key) in self.keys else closest(key, self.keys)
         if not self.name:
             known = alternatives(f"[{name}]" for name in self.keys)
-            return (
-                f"unknown table: did you mean [{guess}]?" if guess else f"unknown table or key: use {known}"
-            )
+            return f"unknown table: did you mean [{guess}]?" if guess else f"unknown table or key: use {known}"
         if guess:
             return f"unknown key: did you mean {guess}?"
         return f"unknown key: remove it, or use {alternatives(self.keys)}"

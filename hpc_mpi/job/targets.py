@@ -88,9 +88,7 @@ def _two_electron_state(table: Table, atom: Atom, state: str) -> Atom:
     match = _TWO_ELECTRONS.fullmatch(state)
     if not match:
         examples = '"1s2 1S", "1s2s 3S" or "1s2p 1P"'
-        raise table.refusal(
-            "state", f"{atom.name} has two electrons: write both and the term, as in {examples}"
-        )
+        raise table.refusal("state", f"{atom.name} has two electrons: write both and the term, as in {examples}")
     first = _read_orbital(table, match[1], match[2])
     core, (n, l) = sorted((first, _read_orbital(table, match[3], match[4]) if match[3] else first))
     if core != (1, 0):
@@ -103,9 +101,7 @@ def _two_electron_state(table: Table, atom: Atom, state: str) -> Atom:
     return _select_term(table, allowed, *match.groups("")[4:])
 
 
-def _select_term(
-    table: Table, allowed: list[Atom], multiplicity: str, letter: str, parity: str, j: str
-) -> Atom:
+def _select_term(table: Table, allowed: list[Atom], multiplicity: str, letter: str, parity: str, j: str) -> Atom:
     options = " or ".join(f'"{atom.state}"' for atom in allowed)
     l = allowed[0].l
     fitting = [atom for atom in allowed if multiplicity in ("", str(2 * atom.spin + 1))]

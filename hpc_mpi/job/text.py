@@ -27,9 +27,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
     except IsADirectoryError:
         raise InputError(f"{name} is a directory: give the job file itself, such as job.toml") from None
     except OSError as error:
-        raise InputError(
-            f"{name} cannot be read ({error.strerror}): check its path and permissions"
-        ) from None
+        raise InputError(f"{name} cannot be read ({error.strerror}): check its path and permissions") from None
     if data.startswith(_HDF5_SIGNATURE):
         raise InputError(f"{name} is an HDF5 file, probably a result: give the job file, such as job.toml")
     if len(data) > limit:

@@ -54,15 +54,11 @@ def variations(job: Job) -> list[Variation]:
     basis = job.basis
     found = [
         Variation("r0", 1.5, 2.0, _larger_box, lambda b: b.r0),
-        Variation(
-            "spacing", 1.3, min(basis.order - 1, 12 / job.atom.electrons**2), _finer, lambda b: b.spacing
-        ),
+        Variation("spacing", 1.3, min(basis.order - 1, 12 / job.atom.electrons**2), _finer, lambda b: b.spacing),
         Variation("theta", 1.25, 5.0, _gentler_contour, lambda b: b.theta),
     ]
     if job.atom.electrons == 2:
-        found.append(
-            Variation("l_max", (basis.l_max + 2) / (basis.l_max + 1), 3.0, _more_waves, lambda b: b.l_max)
-        )
+        found.append(Variation("l_max", (basis.l_max + 2) / (basis.l_max + 1), 3.0, _more_waves, lambda b: b.l_max))
     if basis.core_radius is not None:
         found.append(Variation("core_radius", 1.4, 6.0, _wider_core, lambda b: b.core_radius or b.r_max))
     return found
@@ -79,6 +75,4 @@ def basis_for(basis: Basis, changes: dict[Variation, float], accuracy: float) ->
     for variation, change in changes.items():
         if (excess := remaining_error(variation, change) / allowed) > 1:
             basis = variation.refine(basis, excess ** (1 / variation.power))
-    return _with_spacing(
-        basis, basis.spacing * 1.001, r0=float(ceil(basis.r0)), r_max=float(ceil(basis.r_max))
-    )
+    return _with_spacing(basis, basis.spacing * 1.001, r0=float(ceil(basis.r0)), r_max=float(ceil(basis.r_max)))

@@ -50,10 +50,7 @@ def six_j(a: int, b: int, c: int, d: int, e: int, f: int) -> float:
         return 0.0
     lows, highs = [sum(triad) for triad in triads], (a + b + d + e, b + c + e + f, a + c + d + f)
     total = sum(
-        Fraction(
-            _sign(t) * factorial(t + 1),
-            _factorials(*(t - low for low in lows), *(high - t for high in highs)),
-        )
+        Fraction(_sign(t) * factorial(t + 1), _factorials(*(t - low for low in lows), *(high - t for high in highs)))
         for t in range(max(lows), min(highs) + 1)
     )
     return _times_root(total, prod((_triangle(*triad) for triad in triads), start=Fraction(1)))

@@ -76,9 +76,7 @@ def _tricomi(k: float, barrier: float, charge: float, r: float) -> tuple[complex
         return complex(value), complex(slope)
 
 
-def _integrate(
-    k: Array, barrier: Array, charge: float, grid: Array, value: Array, slope: Array
-) -> tuple[Array, Array]:
+def _integrate(k: Array, barrier: Array, charge: float, grid: Array, value: Array, slope: Array) -> tuple[Array, Array]:
     """Carry value and slope from grid[:, 0] to every point of the grid."""
     transfer = _taylor_transfers(k, barrier, charge, grid[:, :-1], np.diff(grid))
     reach = 1

@@ -30,9 +30,7 @@ def landmarks(atom: Atom, light: Light, final: Node, initial_energy: float, n_ma
         for level, name in [*levels, (0.0, "double")][: len(levels) + atom.electrons - 1]:
             what = {"I": "ionization", "double": "double ionization"}.get(name, f"the ion's shell {name}")
             omega = (level - initial_energy - offset) / slope
-            found[omega] = Landmark(
-                omega, f"{sum(node)}ω {name}", f"threshold of {what} by {_photons(sum(node))}"
-            )
+            found[omega] = Landmark(omega, f"{sum(node)}ω {name}", f"threshold of {what} by {_photons(sum(node))}")
     for n in shells_of(atom, n_max)[1:]:
         for count in range(1, min(final[0] + 1, sum(final), 3)):
             omega = (atom.threshold(n) - atom.threshold(1)) / count

@@ -43,9 +43,7 @@ def legendre_form(channels: tuple[Channel, ...], kappa: int) -> sparse.csr_matri
     return (emission.T @ sparse.diags(np.resize(weights, emission.shape[0])) @ emission).tocsr()
 
 
-def asymmetry(
-    channels: tuple[Channel, ...], kappa: int, amplitudes: Array, errors: Array
-) -> tuple[Array, Array]:
+def asymmetry(channels: tuple[Channel, ...], kappa: int, amplitudes: Array, errors: Array) -> tuple[Array, Array]:
     """β_κ = N_κ/N_0 and its error, from B and its independent errors, both [energy, channel]."""
     mapped = (legendre_form(channels, kappa) @ amplitudes.T).T
     normal = (legendre_form(channels, 0) @ amplitudes.T).T

@@ -27,9 +27,7 @@ class _InProgress:
 
 
 class DrivenChain:
-    def __init__(
-        self, layout: Layout, system: System, solver: Solver, initial: Array, orbitals: CoreOrbitals
-    ):
+    def __init__(self, layout: Layout, system: System, solver: Solver, initial: Array, orbitals: CoreOrbitals):
         self._layout, self._system, self._solver = layout, system, solver
         self._initial, self._orbitals, self._job = initial, orbitals, layout.job
         self._capacity = reuse_capacity(layout.job)
@@ -37,9 +35,7 @@ class DrivenChain:
 
     def solve(self, photon_energies: list[float]) -> Iterator[Point]:
         """Each step is done for all the energies before the next, so that they can share a factorization."""
-        batch = [
-            _InProgress(self._layout.blank_point(omega), {0: self._initial}) for omega in photon_energies
-        ]
+        batch = [_InProgress(self._layout.blank_point(omega), {0: self._initial}) for omega in photon_energies]
         for index, step in enumerate(self._layout.steps[1:], start=1):
             for work in batch:
                 started = time.perf_counter()
@@ -59,17 +55,11 @@ class DrivenChain:
             return
 
         # On the energy shell p = iωr, so both gauges give the amplitude of the velocity form.
-        factors = (
-            -1j * np.ones(len(light.colours))
-            if light.gauge == "velocity"
-            else 1j * light.photon_energies(omega)
-        )
+        factors = -1j * np.ones(len(light.colours)) if light.gauge == "velocity" else 1j * light.photon_energies(omega)
         source = sum(
             s.coefficient
             * factors[s.colour]
-            * self._system.dipole(
-                light.gauge, self._layout.steps[s.step].symmetry, step.symmetry, work.vectors[s.step]
-            )
+            * self._system.dipole(light.gauge, self._layout.steps[s.step].symmetry, step.symmetry, work.vectors[s.step])
             for s in step.sources
         )
         energy = float(self._layout.energy(step.node, omega))
@@ -82,9 +72,7 @@ class DrivenChain:
         if solution.residual <= equation.tolerance:
             work.vectors[index] = solution.vector
             block = self._system.block(step.symmetry)
-            work.point.functions[rows] = block.project(
-                solution.vector, self._layout.waves[rows], self._orbitals
-            )
+            work.point.functions[rows] = block.project(solution.vector, self._layout.waves[rows], self._orbitals)
             return
         work.point.functions[rows] = np.nan
         if not resonant:  # on a pole there is no solution to find, and no use in trying again

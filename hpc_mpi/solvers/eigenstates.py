@@ -13,7 +13,6 @@ from hpc_mpi.solvers.gmres import Equation, Solver
 from hpc_mpi.solvers.orbitals import sign_near_origin
 from hpc_mpi.solvers.petsc import PETSc, Shell, SLEPc, destroying, shell_matrix
 
-
 MOST_RESTARTS = 40
 
 
@@ -24,9 +23,7 @@ class Eigenstate(NamedTuple):
     vector: Array
 
 
-def eigenstates_near(
-    block: Block, solver: Solver, shifted: Equation, count: int, subspace: int
-) -> list[Eigenstate]:
+def eigenstates_near(block: Block, solver: Solver, shifted: Equation, count: int, subspace: int) -> list[Eigenstate]:
     """The `count` states nearest to `shifted.energy`, starting from `shifted.source`."""
 
     def invert(vector: Array) -> Array:

@@ -18,12 +18,7 @@ class Engine:
     """The group's first rank uses it. The others call `mumps.serve()` until that rank calls `mumps.close()`."""
 
     def __init__(
-        self,
-        job: Job,
-        group: Any,
-        method: str,
-        mumps_fits: bool,
-        heartbeat: Callable[[], None] = lambda: None,
+        self, job: Job, group: Any, method: str, mumps_fits: bool, heartbeat: Callable[[], None] = lambda: None
     ) -> None:
         self.system = discretize(job.atom, job.basis)
         self.mumps = MumpsSolver(self.system, group, job.solver.reuse, heartbeat)

@@ -42,9 +42,7 @@ class Factorization:
             if error in SHORT_OF_WORKSPACE and percent > asked:
                 options[WORKSPACE_OPTION] = percent
                 error = self._try()
-        meaning = _MEANINGS.get(
-            error, "short of workspace" if error in SHORT_OF_WORKSPACE else "see its manual"
-        )
+        meaning = _MEANINGS.get(error, "short of workspace" if error in SHORT_OF_WORKSPACE else "see its manual")
         return f"MUMPS failed with INFOG(1) = {error}: {meaning}" if error else ""
 
     def _try(self) -> int:

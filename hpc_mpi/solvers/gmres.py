@@ -78,17 +78,12 @@ def gmres(
         return approximate(direction)
 
     shells = Shell(operator), Shell(precondition)
-    with destroying(PETSc.KSP().create(PETSc.COMM_SELF), shell_matrix(block.size, shells[0])) as (
-        ksp,
-        matrix,
-    ):
+    with destroying(PETSc.KSP().create(PETSc.COMM_SELF), shell_matrix(block.size, shells[0])) as (ksp, matrix):
         budget = _configure(ksp, matrix, shells[1], method, max_iterations)
         with destroying(*matrix.createVecs()) as (correction, right):
             while residual > equation.tolerance and iterations < budget:
                 right.array_w[:] = remainder
-                ksp.setTolerances(
-                    rtol=equation.aim * equation.tolerance / residual, max_it=budget - iterations
-                )
+                ksp.setTolerances(rtol=equation.aim * equation.tolerance / residual, max_it=budget - iterations)
                 ksp.solve(right, correction)
                 for shell in shells:
                     shell.reraise()

@@ -22,12 +22,7 @@ class KrylovSolver:
     def solve(self, equation: Equation) -> Solution:
         block = self.system.block(equation.symmetry)
         solution = gmres(
-            block,
-            equation,
-            lambda: block.preconditioner(equation.energy),
-            "krylov",
-            MAX_ITERATIONS,
-            self.heartbeat,
+            block, equation, lambda: block.preconditioner(equation.energy), "krylov", MAX_ITERATIONS, self.heartbeat
         )
         growth = np.linalg.norm(solution.vector) / (np.linalg.norm(equation.source) or 1)
         if not solution.trouble or solution.residual < 1e-14 * growth:  # no solver gets below rounding

@@ -16,9 +16,7 @@ def core_orbitals(splines: Splines, charge: int, n_max: int, l_max: int) -> Core
     orbitals = {}
     for l in range(min(n_max, l_max + 1)):
         block = RadialBlock(splines, charge, l)
-        with destroying(
-            *(_petsc_matrix(block.matrices[name]) for name in ("hamiltonian", "overlap"))
-        ) as pencil:
+        with destroying(*(_petsc_matrix(block.matrices[name]) for name in ("hamiltonian", "overlap"))) as pencil:
             for n in range(l + 1, n_max + 1):
                 vector = _nearest_eigenvector(pencil, -(charge**2) / (2 * (n + 0.01) ** 2))
                 vector /= np.sqrt(vector @ block.overlap(vector))

@@ -21,10 +21,7 @@ class ReducedBasis:
     def guess(self, energy: float, source: Array) -> Array | None:
         if not self._count:
             return None
-        vectors, (minus_h, overlap) = (
-            self._vectors[: self._count],
-            self._projected[:, : self._count, : self._count],
-        )
+        vectors, (minus_h, overlap) = (self._vectors[: self._count], self._projected[:, : self._count, : self._count])
         try:
             return np.linalg.solve(energy * overlap + minus_h, vectors @ source) @ vectors
         except np.linalg.LinAlgError:

@@ -71,7 +71,7 @@ def _fingerprint(layout: Layout) -> bytes:
 
 
 def write_point(folder: Path, layout: Layout, point: Point) -> None:
-    path = point_path(folder, point.record["photon_energy"])
+    path = point_path(folder, float(point.record["photon_energy"]))
     if point.record["failed"]:  # a failure to reach a tighter tolerance must not replace a number
         with suppress(FileNotFoundError, Damaged):
             if not read_point(path, layout).record["failed"]:

@@ -65,9 +65,7 @@ class Contents:
             file = stack.enter_context(open_result_file(self.path)) if (self.rows >= 0).any() else None
             for energy, row in zip(self.records["photon_energy"], self.rows, strict=True):
                 if file is None or row == IN_CHECKPOINT:
-                    yield checkpoints.read_point(
-                        checkpoints.point_path(folder, energy), self.header.layout
-                    ).functions
+                    yield checkpoints.read_point(checkpoints.point_path(folder, energy), self.header.layout).functions
                 else:
                     yield file.functions(row)
 
@@ -112,9 +110,7 @@ def read_checkpoints(path: Path, layout: Layout, damage: list[str]) -> Array:
         except checkpoints.Damaged:
             damage.append(f"The checkpoint {file} is damaged.")
         except checkpoints.Foreign:
-            raise InputError(
-                f"{file} belongs to another sweep. Move it away, or start over with --fresh."
-            ) from None
+            raise InputError(f"{file} belongs to another sweep. Move it away, or start over with --fresh.") from None
     return np.frombuffer(records, layout.record_type)
 
 

@@ -49,18 +49,14 @@ def _acquire(result: Path, path: Path, warn: Callable[[str], None]) -> int:
             os.close(descriptor)
             if time.monotonic() > give_up:
                 raise InputError(
-                    f"Another run ({holder}) is writing {result}. Wait for it or stop it, or choose another output with -o."
+                    f"Another run ({holder}) is writing {result}. Wait for it, or choose another output with -o."
                 ) from None
             time.sleep(0.1)
             continue
         except OSError as error:
-            warn(
-                f"This file system has no locks ({error.strerror}). Do not start two runs on {result} at once."
-            )
+            warn(f"This file system has no locks ({error.strerror}). Do not start two runs on {result} at once.")
         with suppress(FileNotFoundError):
-            if os.path.samestat(
-                os.fstat(descriptor), path.stat()
-            ):  # else its last holder removed it meanwhile
+            if os.path.samestat(os.fstat(descriptor), path.stat()):  # else its last holder removed it meanwhile
                 os.ftruncate(descriptor, 0)
                 os.write(descriptor, f"process {os.getpid()} on {socket.gethostname()}".encode())
                 return descriptor

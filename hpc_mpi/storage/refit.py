@@ -12,10 +12,7 @@ from hpc_mpi.storage.contents import Contents
 
 def relabelled(layout: Layout, job: Job) -> Layout:
     """The stored layout under a job with the same physics."""
-    if (
-        min(job.extraction.n_max, shells_held(job.basis, job.atom.charge)) > layout.shells
-        and job.atom.electrons == 2
-    ):
+    if min(job.extraction.n_max, shells_held(job.basis, job.atom.charge)) > layout.shells and job.atom.electrons == 2:
         raise InputError(
             f"extraction.n_max = {job.extraction.n_max}, but the stored channel functions stop at n = "
             f"{layout.shells}. Lower it, or run the job with that n_max to another file."
@@ -25,9 +22,7 @@ def relabelled(layout: Layout, job: Job) -> Layout:
 
 def refitted(contents: Contents, layout: Layout) -> Contents:
     """The contents under `layout`. Records that were fitted with its settings are left as they are."""
-    contents = replace(
-        contents, header=replace(contents.header, layout=layout), records=contents.records.copy()
-    )
+    contents = replace(contents, header=replace(contents.header, layout=layout), records=contents.records.copy())
     stale = (contents.records["fit_key"] != layout.fit_key).nonzero()[0]
     if len(stale):
         fitter = Fitter(layout)

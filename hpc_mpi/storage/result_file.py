@@ -32,9 +32,7 @@ def rows_per_chunk(layout: Layout) -> int:
 def checksums(records: Array, functions: Array) -> Array:
     """Of each row, over its record and its channel functions."""
     pairs = zip(records, functions, strict=True)
-    return np.array(
-        [zlib.crc32(rows.tobytes(), zlib.crc32(record.tobytes())) for record, rows in pairs], np.uint32
-    )
+    return np.array([zlib.crc32(rows.tobytes(), zlib.crc32(record.tobytes())) for record, rows in pairs], np.uint32)
 
 
 class ResultFile:
@@ -59,18 +57,13 @@ class ResultFile:
         """Which rows still hold what was written."""
         step, stored = rows_per_chunk(self.header.layout), self._file["restart/checksum"][()]
         chunks = (slice(start, start + step) for start in range(0, len(records), step))
-        return (
-            np.concatenate([stored[:0], *(checksums(records[c], self.functions(c)) for c in chunks)])
-            == stored
-        )
+        return np.concatenate([stored[:0], *(checksums(records[c], self.functions(c)) for c in chunks)]) == stored
 
 
 def refuse_foreign_file(path: Path) -> None:
     """Not even --fresh may replace a file that never was a result, such as the job itself."""
     if path.exists() and path.stat().st_size and not h5py.is_hdf5(path):
-        raise InputError(
-            f"{path} exists and is not an HDF5 file. Choose another output with -o, or remove it."
-        )
+        raise InputError(f"{path} exists and is not an HDF5 file. Choose another output with -o, or remove it.")
 
 
 @contextmanager

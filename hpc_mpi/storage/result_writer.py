@@ -23,13 +23,7 @@ from hpc_mpi.storage.header import FORMAT_VERSION
 from hpc_mpi.storage.result_file import FORMAT_NAME, checksums, group_name, open_result_file, rows_per_chunk
 from hpc_mpi.storage.variables import ENERGY, Variable, solve_variables, table_variables
 
-_UNITS = {
-    "photon_energy": "hartree",
-    "seconds": "s",
-    "outgoing": "a.u.",
-    "fit_error": "a.u.",
-    "incoming": "a.u.",
-}
+_UNITS = {"photon_energy": "hartree", "seconds": "s", "outgoing": "a.u.", "fit_error": "a.u.", "incoming": "a.u."}
 
 
 def hdf5_versions() -> dict[str, str]:
@@ -79,13 +73,9 @@ def _variables(contents: Contents) -> dict[str, Variable]:
     variables = {f"/{name}": each for name, each in solve_variables(records).items()}
     for process in layout.job.light.processes:
         group = group_name(layout, process).rstrip("/")
-        variables |= {
-            f"{group}/{n}": each for n, each in table_variables(tabulate(layout, records, process)).items()
-        }
+        variables |= {f"{group}/{n}": each for n, each in table_variables(tabulate(layout, records, process)).items()}
     for name in records.dtype.names or ():
-        variables[f"/restart/{name}"] = Variable(
-            (), records[name], _UNITS.get(name, "1"), name.replace("_", " ")
-        )
+        variables[f"/restart/{name}"] = Variable((), records[name], _UNITS.get(name, "1"), name.replace("_", " "))
     waves = np.column_stack([layout.step_of_wave, layout.waves])
     variables["/restart/waves"] = Variable((), waves, "1", "step, n_core, l_core and l of each wave")
     variables["/restart/breakpoints"] = Variable((), layout.job.basis.breakpoints, "bohr", "distinct knots")
@@ -103,17 +93,13 @@ def _lay_out(path: Path, contents: Contents) -> dict[str, Array]:
         raise OSError(errno.ENOSPC, "")
     with h5py.File(path, "w", locking=False) as file:
         _describe(file, format=FORMAT_NAME.decode(), atom=job.atom.name, state=job.atom.state)
-        _describe(
-            file, initial_energy_units="hartree", **{f"version_{k}": v for k, v in header.versions.items()}
-        )
+        _describe(file, initial_energy_units="hartree", **{f"version_{k}": v for k, v in header.versions.items()})
         file.attrs.update(format_version=FORMAT_VERSION, initial_energy=layout.initial_energy)
         for name, text in (("typed", job.text), ("resolved", header.to_json())):
             _describe(file.create_dataset(f"job/{name}", data=np.bytes_(text.encode() or b" ")), units="1")
         for name, each in variables.items():
             _describe(
-                _allocate(file, name, each.values.shape, each.values.dtype),
-                units=each.units,
-                long_name=each.long_name,
+                _allocate(file, name, each.values.shape, each.values.dtype), units=each.units, long_name=each.long_name
             )
         _describe(_allocate(file, "restart/functions", functions_shape, complex), units="a.u.")
         _describe(_allocate(file, "restart/checksum", functions_shape[:1], np.uint32), units="1")

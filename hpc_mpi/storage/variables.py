@@ -34,9 +34,7 @@ def table_variables(table: Table) -> dict[str, Variable]:
         "status": Variable(point, table.status.astype("S12"), "1", "ok, or why the point is doubtful"),
         "beta": Variable(kappa, table.beta, "1", "asymmetry parameter about z"),
         "beta_error": Variable(kappa, table.beta_error, "1", "error estimate of beta"),
-        "electron_energy": Variable(
-            channel, table.electron_energy, "hartree", "negative if the channel is closed"
-        ),
+        "electron_energy": Variable(channel, table.electron_energy, "hartree", "negative if the channel is closed"),
         "amplitude_re": Variable(channel, table.amplitude.real, "a.u.", "real part of the amplitude B"),
         "amplitude_im": Variable(channel, table.amplitude.imag, "a.u.", "imaginary part of the amplitude B"),
         "amplitude_error": Variable(channel, table.amplitude_error, "a.u.", "error estimate of B"),
@@ -64,9 +62,7 @@ def solve_variables(records: Array) -> dict[str, Variable]:
     return {
         "solver": Variable((ENERGY,), records["solver"], "1", "the solver that was used"),
         "residual": Variable((ENERGY,), residual, "1", "largest true relative residual of the chain"),
-        "iterations": Variable(
-            (ENERGY,), records["iterations"], "1", "iterations of all solves of the chain"
-        ),
+        "iterations": Variable((ENERGY,), records["iterations"], "1", "iterations of all solves of the chain"),
         "seconds": Variable((ENERGY,), records["seconds"], "s", "wall time of the solves and the fit"),
     }
 

@@ -69,8 +69,6 @@ def _poles(table: Table) -> Array:
         for start in range(0, max(1, len(run) - stride), stride):
             own = run[max(0, min(start, len(run) - POINTS_PER_POLE_SEARCH)) :][:POINTS_PER_POLE_SEARCH]
             omega = table.photon_energy[own]
-            poles = rational_poles(
-                omega, table.amplitude[own], np.linalg.norm(table.amplitude_error[own], axis=1)
-            )
+            poles = rational_poles(omega, table.amplitude[own], np.linalg.norm(table.amplitude_error[own], axis=1))
             found.append(poles[(poles.real > omega[0]) & (poles.real < omega[-1])])
     return np.concatenate(found)

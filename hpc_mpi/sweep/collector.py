@@ -96,9 +96,7 @@ class Collector:
             return []
         if energies := next_energies(header.layout, self.contents.records):
             job = replace(header.layout.job, energies=tuple(sorted({*header.layout.job.energies, *energies})))
-            self._contents = replace(
-                self.contents, header=replace(header, layout=replace(header.layout, job=job))
-            )
+            self._contents = replace(self.contents, header=replace(header, layout=replace(header.layout, job=job)))
             write_header(parts_folder(self._contents.path), self._contents.header)
         return energies
 

@@ -25,9 +25,7 @@ def _slurm_seconds_left() -> float:
     # squeue comes first, since it knows of a limit that was changed after the start.
     with suppress(OSError, ValueError, subprocess.SubprocessError):
         command = ["squeue", "--noheader", "--jobs", job, "--format", "%L"]
-        answer = subprocess.run(
-            command, capture_output=True, text=True, timeout=10, check=True
-        ).stdout.split()
+        answer = subprocess.run(command, capture_output=True, text=True, timeout=10, check=True).stdout.split()
         days, _, clock = answer[0].rpartition("-") if len(answer) == 1 else ("", "", "")
         parts = reversed([int(part) for part in clock.split(":")])
         return 86400 * int(days or 0) + sum(part * 60**place for place, part in enumerate(parts))

@@ -20,13 +20,7 @@ from hpc_mpi.job.describe import describe_basis, describe_job
 from hpc_mpi.job.model import Job
 from hpc_mpi.job.resume import continued
 from hpc_mpi.storage.checkpoints import write_header
-from hpc_mpi.storage.contents import (
-    Contents,
-    has_checkpoints,
-    read_checkpoints,
-    read_contents,
-    remove_checkpoints,
-)
+from hpc_mpi.storage.contents import Contents, has_checkpoints, read_checkpoints, read_contents, remove_checkpoints
 from hpc_mpi.storage.files import parts_folder
 from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.lock import locked
@@ -77,20 +71,14 @@ class Sweep:
             cleanup.callback(self._progress.close)
             own = [index for index, ranks in enumerate(plan.groups) if comm.rank in ranks]
             group = comm.Split(own[0] if own else mpi().UNDEFINED, comm.rank)
-            worker = (
-                Worker(plan.job, comm, group, plan.cost.solver, plan.mumps_fits)
-                if own and plan.has_work
-                else None
-            )
+            worker = Worker(plan.job, comm, group, plan.cost.solver, plan.mumps_fits) if own and plan.has_work else None
             outcome = self._sweep(plan, worker, fresh, deadline)
             if own:
                 group.Free()
         comm.Free()
         return outcome
 
-    def _plan(
-        self, job: Job, fresh: bool, max_time: float | None, memory: float, cleanup: ExitStack
-    ) -> _Plan:
+    def _plan(self, job: Job, fresh: bool, max_time: float | None, memory: float, cleanup: ExitStack) -> _Plan:
         say, ranks = self._progress.say, self._comm.size
         groups = rank_groups(ranks, job.solver.ranks_per_group)
         if fresh or not os.path.isdir(self._output.parent):  # refuse before anything is made
@@ -115,20 +103,14 @@ class Sweep:
         picked = " (auto: the faster one that fits)" if job.solver.method == "auto" else ""
         expected = duration(
             cost.seconds(
-                max(len(todo), expected_points(job) - len(job.energies) + len(todo)),
-                len(groups),
-                len(groups[0]),
+                max(len(todo), expected_points(job) - len(job.energies) + len(todo)), len(groups), len(groups[0])
             )
         )
-        say(
-            f"Solver: {cost.solver}{picked}, {len(groups)} group(s) of {len(groups[0])} rank(s), about {expected}"
-        )
+        say(f"Solver: {cost.solver}{picked}, {len(groups)} group(s) of {len(groups[0])} rank(s), about {expected}")
         if stored is not None:
             for line in stored.damage:
                 say(f"{line} What it held will be made again.")
-            say(
-                f"Going on with {self._output}: {len(job.energies) - len(todo)} points are done, {len(todo)} to go"
-            )
+            say(f"Going on with {self._output}: {len(job.energies) - len(todo)} points are done, {len(todo)} to go")
         mumps_fits = predict(job, "mumps").fits(memory, 1)
         return _Plan(job, shells, cost, groups, mumps_fits, seconds_allowed(max_time), has_work)
 
@@ -163,9 +145,7 @@ class Sweep:
             status = Budget(layout, records, layout.job.light.processes[-1].node).status()
             self._progress.say(f"Points: {count_words(status)}")
         if layout.job.adaptive and not stopped_by and wanted_energies(layout, records):
-            self._progress.say(
-                "Note: light.energy.max_count was reached before the tolerance. Raise it to go on."
-            )
+            self._progress.say("Note: light.energy.max_count was reached before the tolerance. Raise it to go on.")
         return Outcome(stopped_by, failures, bool(len(records)))
 
     def _open(self, plan: _Plan, initial_energy: float, fresh: bool) -> Layout:
@@ -178,13 +158,9 @@ class Sweep:
             orphans = read_checkpoints(self._output, header.layout, damage)
             if len(orphans) or damage:
                 self._progress.say(
-                    " ".join(
-                        ["The header of the checkpoints is damaged or missing, and is made again.", *damage]
-                    )
+                    " ".join(["The header of the checkpoints is damaged or missing, and is made again.", *damage])
                 )
-            self._stored = refitted(
-                Contents.empty(self._output, header).with_checkpoints(orphans), header.layout
-            )
+            self._stored = refitted(Contents.empty(self._output, header).with_checkpoints(orphans), header.layout)
         layout = self._stored.header.layout
         if plan.has_work:
             self._stored = replace(self._stored, header=Header(layout, self._versions))
@@ -202,9 +178,7 @@ class Sweep:
         def make_schedule(energies: list[float]) -> Schedule:
             return Schedule(energies, len(plan.groups), longest, whole=cost.solver == "mumps")
 
-        return Collector(
-            self._comm, [ranks[0] for ranks in plan.groups], self._stored, make_schedule, self._progress
-        )
+        return Collector(self._comm, [ranks[0] for ranks in plan.groups], self._stored, make_schedule, self._progress)
 
     def _must_write(self) -> bool:
         """Not if there is nothing new, and not after SIGTERM, when there is no time for it."""
@@ -214,4 +188,9 @@ class Sweep:
         if has_checkpoints(self._output) or not self._output.exists():
             return bool(len(self._stored.records))
         on_disk = read_contents(self._output)
-        return on_disk is None or on_disk.header.layout.job != self._stored.header.layout.job
+        layout = self._stored.header.layout
+        return (
+            on_disk is None
+            or on_disk.header.layout.job != layout.job
+            or any(on_disk.records["fit_key"] != layout.fit_key)
+        )

@@ -33,8 +33,6 @@ def share_of_node(comm: Any) -> Share:
     own = usable_cores()
     neighbours = node.allgather(own)
     node.Free()
-    cores = min(
-        sum(1 / sum(core in each for each in neighbours) for core in own), core_quota() / len(neighbours)
-    )
+    cores = min(sum(1 / sum(core in each for each in neighbours) for core in own), core_quota() / len(neighbours))
     chosen = any(name in os.environ for name in _THREAD_VARIABLES)
     return Share(node_memory() / len(neighbours), None if chosen else max(1, int(cores + 1e-9)))

@@ -35,9 +35,10 @@ class Mailbox:
             self._arriving.append((self._status.source, message.irecv()))
         arrived, waiting, held_up = [], [], set()
         for source, request in self._arriving:
-            done, letter = (False, None) if source in held_up else request.test()
+            done, letter = (False, ("", None)) if source in held_up else request.test()
             if done:
-                arrived.append((source, *letter))
+                kind, content = letter
+                arrived.append((source, kind, content))
             else:
                 waiting.append((source, request))
                 held_up.add(source)

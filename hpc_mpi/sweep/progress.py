@@ -58,9 +58,7 @@ def _start_bar() -> Any:
         progress.TimeElapsedColumn(),
         progress.TimeRemainingColumn(),
     )
-    bar = progress.Progress(
-        "points", *columns, console=console.Console(file=sys.stderr), refresh_per_second=4
-    )
+    bar = progress.Progress("points", *columns, console=console.Console(file=sys.stderr), refresh_per_second=4)
     bar.add_task("")
     bar.start()
     return bar

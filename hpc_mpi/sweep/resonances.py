@@ -68,9 +68,7 @@ def find_resonances(job: Job, term: str, near: str | None, count: int) -> list[R
         r_max=r_max,
         theta=0.8 * basis.theta,
     )
-    energies, checks = (
-        _eigenvalues(replace(job, basis=each), symmetry, shift, count) for each in (basis, other)
-    )
+    energies, checks = (_eigenvalues(replace(job, basis=each), symmetry, shift, count) for each in (basis, other))
     found = []
     for energy in np.sort(energies).tolist():
         error = float(abs(checks - energy).min())
@@ -87,6 +85,4 @@ def _eigenvalues(job: Job, symmetry: Symmetry, shift: float, count: int) -> Arra
         # Just above the real axis, the shift cannot fall on a narrow state.
         above = shift + 1e-4j * job.atom.charge**2
         start = Equation(symmetry, above, rough_eigenvector(block, above), _TOLERANCE)
-        return np.array(
-            [state.energy for state in eigenstates_near(block, engine.solver, start, count, 2 * count + 8)]
-        )
+        return np.array([state.energy for state in eigenstates_near(block, engine.solver, start, count, 2 * count + 8)])

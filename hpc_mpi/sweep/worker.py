@@ -62,9 +62,7 @@ class Worker:
                 self._heartbeat()
                 pause()
             energies = self._slices.pop(0)
-            batches = (
-                [energies] if shares_factorizations else [[energy] for energy in coarse_to_fine(energies)]
-            )
+            batches = [energies] if shares_factorizations else [[energy] for energy in coarse_to_fine(energies)]
             for batch in batches:
                 if batch is batches[-1]:  # ask ahead, since rank 0 may be busy
                     self._mailbox.send(0, "more")

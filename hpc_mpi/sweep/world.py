@@ -74,12 +74,7 @@ def start_stack(comm: Any) -> dict[str, str]:
             )
         return versions
 
-    own = {
-        "hpc_mpi": VERSION,
-        "Python": platform.python_version(),
-        "numpy": np.__version__,
-        "scipy": scipy.__version__,
-    }
+    own = {"hpc_mpi": VERSION, "Python": platform.python_version(), "numpy": np.__version__, "scipy": scipy.__version__}
     library = " ".join(MPI.Get_library_version().strip("\0").splitlines()[0].split(",")[0].split())
     return own | {"MPI": library} | agreed(comm, check) | hdf5_versions()
 

@@ -38,20 +38,13 @@ def test_defaults_are_converged_in_the_box():
 
 def test_results_do_not_depend_on_theta():
     basis = {"splines": 80, "order": 7, "r0": 30, "r_max": 90}
-    first, second = (
-        solve(helium(["15 eV", "30 eV"], basis=basis | {"theta": theta})) for theta in (0.5, 0.8)
-    )
+    first, second = (solve(helium(["15 eV", "30 eV"], basis=basis | {"theta": theta})) for theta in (0.5, 0.8))
     assert_same_sweep(first, second, 1e-6)
 
 
 def test_l_shaped_domain_equals_the_full_square():
-    light, basis = (
-        {"photons": 2, "energy": ["20 eV", "32 eV"]},
-        {"splines": 85, "l_max": 2, "r0": 50, "r_max": 85},
-    )
-    confined, full = (
-        solve(atom="He", light=light, basis=basis | extra) for extra in ({}, {"core_radius": "full"})
-    )
+    light, basis = ({"photons": 2, "energy": ["20 eV", "32 eV"]}, {"splines": 85, "l_max": 2, "r0": 50, "r_max": 85})
+    confined, full = (solve(atom="He", light=light, basis=basis | extra) for extra in ({}, {"core_radius": "full"}))
     assert confined.job.basis.core_radius < 25
     assert_same_sweep(confined, full, 1e-6)
 
@@ -59,11 +52,7 @@ def test_l_shaped_domain_equals_the_full_square():
 def test_length_form_approaches_the_velocity_form():
     def gap(l_max):
         velocity, length = (
-            solve(
-                atom="He",
-                light={"photons": 2, "energy": "15 eV", "gauge": gauge},
-                basis={"l_max": l_max, "r0": 40},
-            )
+            solve(atom="He", light={"photons": 2, "energy": "15 eV", "gauge": gauge}, basis={"l_max": l_max, "r0": 40})
             for gauge in ("velocity", "length")
         )
         return abs(length.amplitude / velocity.amplitude - 1).max()
@@ -74,17 +63,18 @@ def test_length_form_approaches_the_velocity_form():
 def test_unnatural_parity_from_1s2p():
     """Only the total over all directions of the light is the same for every M, and it needs the Pᵉ block."""
     basis, energy = {"splines": 56, "order": 6, "r0": 32, "r_max": 60, "core_radius": 11}, "48 eV"
-    along = {
-        axis: solve(helium(energy, {"photons": 1, "polarization": axis}, basis, state="1s2p 1P"))
-        for axis in "xz"
-    }
+    along = {axis: solve(helium(energy, {"photons": 1, "polarization": axis}, basis, state="1s2p 1P")) for axis in "xz"}
     unnatural = [channel.L == 1 for channel in along["z"].channels]
     assert along["z"].sigma_by_channel[0, unnatural].sum() > 0.1 * along["z"].sigma[0]
     assert_close(along["x"].sigma, along["z"].sigma, 1e-6)
 
 
 def test_the_2s2p_resonance():
-    job = hpc_mpi.make_job(atom="He", light={"photons": 1, "energy": "60.1 eV"}, basis={"l_max": 5, "r0": 40})
+    job = hpc_mpi.make_job(
+        atom="He",
+        light={"photons": 1, "energy": "60.1 eV"},
+        basis={"splines": 50, "l_max": 8, "r0": 25, "r_max": 42, "core_radius": 14},
+    )
     [found] = hpc_mpi.resonances(job, "1Po")
     assert (found.status, found.excitation_ev) == ("ok", pytest.approx(60.15, abs=0.01))
     assert found.energy == pytest.approx(HELIUM_2S2P_ENERGY, abs=3e-5)

@@ -25,9 +25,7 @@ def test_defaults_give_the_reference(case):
 
 @pytest.mark.parametrize("case", [case for case in HYDROGEN if case[:3] == ("H", "1s", "linear")], ids=str)
 def test_published_fit_and_the_improved_one_on_the_papers_basis(case):
-    published, improved = (
-        errors(case, basis=PAPERS_BASIS, extraction={"method": m})[0] for m in ("paper", "improved")
-    )
+    published, improved = (errors(case, basis=PAPERS_BASIS, extraction={"method": m})[0] for m in ("paper", "improved"))
     assert published < (1e-2 if (case[3] - 1) * case[4] > 0.5 else 1e-5)
     assert improved < 2 * published + 1e-8
 
@@ -35,9 +33,7 @@ def test_published_fit_and_the_improved_one_on_the_papers_basis(case):
 @pytest.mark.parametrize("extraction", [{}, {"method": "paper"}, {"method": "paper", "wronskian": "H*"}])
 def test_closed_form_for_one_photon(extraction):
     omega = np.array([0.51, 0.7, 1, 3])
-    result = solve(
-        atom="H", light={"photons": 1, "energy": [f"{w} au" for w in omega]}, extraction=extraction
-    )
+    result = solve(atom="H", light={"photons": 1, "energy": [f"{w} au" for w in omega]}, extraction=extraction)
     assert_close(result.sigma_au, hydrogen_one_photon(omega), 1e-6)
     assert result.beta[2] == pytest.approx(2)
 
@@ -48,17 +44,13 @@ def test_closed_form_for_one_photon_from_2p():
     k = np.sqrt(2 * omega - 0.25)
     gaunt = np.exp(-4 * np.arctan(2 * k) / k) / -np.expm1(-2 * np.pi / k)
     wanted = 2**14 * np.pi**2 / (9 * LIGHT_SPEED) * (3 + 1 / omega) * gaunt / (8 * omega) ** 5
-    result = solve(
-        atom={"name": "H", "state": "2p"}, light={"photons": 1, "energy": [f"{w} au" for w in omega]}
-    )
+    result = solve(atom={"name": "H", "state": "2p"}, light={"photons": 1, "energy": [f"{w} au" for w in omega]})
     assert_close(result.sigma_au, wanted, 1e-6)
 
 
 def test_average_over_m_is_the_mean_of_the_projections():
     light = {"photons": 2, "energy": "0.2 au", "polarization": "circular"}
-    each = [
-        solve(atom={"name": "H", "state": "2p", "m": m}, light=light).sigma for m in (-1, 0, 1, "average")
-    ]
+    each = [solve(atom={"name": "H", "state": "2p", "m": m}, light=light).sigma for m in (-1, 0, 1, "average")]
     assert_close(each[-1], np.mean(each[:-1]), 1e-7)
     assert each[2] > 2 * each[0]  # the co-rotating electron leaves more easily
 

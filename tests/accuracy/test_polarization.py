@@ -24,9 +24,7 @@ def test_turning_linear_light_turns_the_distribution(angle, azimuth):
     theta, phi = np.array([0.3, 1.2, 2.0]), np.array([0.5, 2.5, 4.0])
     cosine = np.cos(theta) * np.cos(angle) + np.sin(theta) * np.sin(angle) * np.cos(phi - azimuth)
     wanted = upright.angular_distribution(np.arccos(cosine)).value
-    assert turned.angular_distribution(theta, phi).value / wanted.max() == pytest.approx(
-        wanted / wanted.max()
-    )
+    assert turned.angular_distribution(theta, phi).value / wanted.max() == pytest.approx(wanted / wanted.max())
 
 
 def test_helium_with_an_excited_ion_does_not_mind_the_axis():
@@ -42,11 +40,7 @@ def test_elliptical_light_follows_the_closed_form():
     s, d = linear.amplitude[0] * np.sqrt(np.array([1, 5]) / (4 * np.pi))
     e, (theta, phi, weights) = np.array([1, 0.5j]) / np.sqrt(1.25), sphere(5)
     along = np.sin(theta) * (e[0] * np.cos(phi) + e[1] * np.sin(phi))
-    wanted = (
-        abs(1.5 * d * along**2 + (s - d / 2) * (e @ e)) ** 2
-        * linear.sigma
-        / (abs(linear.amplitude) ** 2).sum()
-    )
+    wanted = abs(1.5 * d * along**2 + (s - d / 2) * (e @ e)) ** 2 * linear.sigma / (abs(linear.amplitude) ** 2).sum()
     distribution = elliptical.angular_distribution(theta, phi).value[0]
     assert_close(distribution, wanted, 1e-9)
     assert_close(distribution @ weights, elliptical.sigma, 1e-10)

@@ -10,11 +10,7 @@ from hpc_mpi.physics.units import HARTREE_EV, TIME_S
 
 
 def rabbitt(energies, atom="H", **tables):
-    light = {
-        "scheme": "rabbitt",
-        "energy": [f"{each} eV" for each in energies],
-        "second": {"energy": "1.55 eV"},
-    }
+    light = {"scheme": "rabbitt", "energy": [f"{each} eV" for each in energies], "second": {"energy": "1.55 eV"}}
     return solve(atom=atom, light=light, **tables)
 
 
@@ -49,9 +45,7 @@ def test_hydrogen_delay_is_wigner_plus_continuum_continuum():
 
     def phase(start):
         power = 1j * (1 / start - 1 / k[1])
-        logarithm = (
-            1j / start * np.log(2 * start) - 1j / k[1] * np.log(2 * k[1]) - power * np.log(abs(start - k[1]))
-        )
+        logarithm = 1j / start * np.log(2 * start) - 1j / k[1] * np.log(2 * k[1]) - power * np.log(abs(start - k[1]))
         long_range = 1j * (start - k[1]) * (start**2 + k[1] ** 2) / (2 * start**2 * k[1] ** 2)
         return (loggamma(2 - 1j / start) + loggamma(1 + power) + np.log(1 + power + long_range) + logarithm).imag
 
@@ -91,9 +85,7 @@ def test_odd_betas_equal_the_direct_sum():
     distribution = abs(even + np.exp(-1j * phases)[:, None] * odd) ** 2 * weights
     betas = both.two_colour_beta(phases, 1e12, 1e9)
     for kappa, beta in betas.items():
-        wanted = (
-            (2 * kappa + 1) * distribution @ eval_legendre(kappa, np.cos(theta)) / distribution.sum(axis=1)
-        )
+        wanted = (2 * kappa + 1) * distribution @ eval_legendre(kappa, np.cos(theta)) / distribution.sum(axis=1)
         assert beta.value[0] == pytest.approx(wanted, abs=1e-7)
     assert abs(betas[3].value).max() > 0.5
 

@@ -43,14 +43,16 @@ def test_export(command):
 
 def test_export_of_rates_and_yields(command):
     result = solve(hydrogen(), "job.h5")
-    table = columns(command("export", "job.h5", "--intensity", "1e10", "--duration", 1000).out)
+    table = columns(command("export", "job.h5", "--intensity", "1e10", "--duration", 5000).out)
     assert_close(table["rate"], result.rate(1e10).value, 1e-11)
-    assert_close(table["yield"], result.pulse_yield(1e10, 1000).value, 1e-11)
+    assert_close(table["yield"], result.pulse_yield(1e10, 5000).value, 1e-11)
     assert "intensity is missing" in command("export", "job.h5", "--duration", 10, status=2).err
 
 
 def test_interference(command):
-    sideband = solve(hydrogen(["25 eV", "30 eV"], {"scheme": "rabbitt", "photons": 1, "second": {"energy": "6 eV"}}), "a.h5")
+    sideband = solve(
+        hydrogen(["25 eV", "30 eV"], {"scheme": "rabbitt", "photons": 1, "second": {"energy": "6 eV"}}), "a.h5"
+    )
     table = columns(command("interference", "a.h5", "--theta", 0, 0.5, 1).out)
     assert_close(table["delay_as"], sideband.sideband([0, 0.5, 1]).delay.value.ravel(), 1e-11)
     assert list(table["theta"]) == [0, 0.5, 1] * 2
@@ -91,13 +93,15 @@ def test_plan(command):
 
 
 def test_a_job_that_cannot_fit_in_memory_is_refused(command):
-    job = helium(basis={"splines": 600, "l_max": 12, "r0": 400, "r_max": 600, "core_radius": "full"}, solver={"method": "mumps"})
+    job = helium(
+        basis={"splines": 600, "l_max": 12, "r0": 400, "r_max": 600, "core_radius": "full"}, solver={"method": "mumps"}
+    )
     assert "does not fit in memory" in command("run", saved(job), "-o", "new/job.h5", status=2).err
     assert not Path("new").exists()
 
 
 def test_converge_prints_a_basis_that_reaches_the_accuracy():
-    light, rough = {"photons": 2, "energy": ["16 eV", "25 eV"]}, {"splines": 44, "order": 5, "r0": 25, "r_max": 45}
+    light, rough = ({"photons": 2, "energy": ["16 eV", "25 eV"]}, {"splines": 44, "order": 5, "r0": 25, "r_max": 45})
     job = hpc_mpi.make_job(atom="H", light=light, basis=rough)
     report = cli("converge", saved(job), "--accuracy", "1e-5", ranks=2).stdout
     assert all(report.count(f"  {name} ") == 2 for name in ("r0", "spacing", "theta"))
@@ -123,7 +127,9 @@ def test_doctor():
     assert cli("doctor", ranks=2).stdout.count("This machine will do") == 1
 
 
-@pytest.mark.parametrize("words", [["run", "bad.toml"], ["run"], ["run", "job.toml", "--max-time", "5"], ["plan", "none.toml"]])
+@pytest.mark.parametrize(
+    "words", [["run", "bad.toml"], ["run"], ["run", "job.toml", "--max-time", "5"], ["plan", "none.toml"]]
+)
 def test_bad_input_gets_one_message_and_writes_nothing(words):
     Path("bad.toml").write_text(Path(saved(hydrogen())).read_text().replace("photons", "fotons"))
     log = cli(*words, ranks=3, status=2).stderr
@@ -135,7 +141,9 @@ def test_a_bar_on_a_terminal_and_timed_lines_in_a_log():
     log = cli("run", saved(hydrogen())).stderr
     assert all(re.match(r"\[\d\d:\d\d:\d\d\] [^\x1b]+$", line) for line in log.splitlines())
     screen, terminal = pty.openpty()
-    subprocess.run([COMMAND, "run", "job.toml", "--fresh"], stderr=terminal, env=os.environ | {"TERM": "xterm"}, check=True)
+    subprocess.run(
+        [COMMAND, "run", "job.toml", "--fresh"], stderr=terminal, env=os.environ | {"TERM": "xterm"}, check=True
+    )
     assert "━" in os.read(screen, 100_000).decode()
 
 

@@ -24,7 +24,9 @@ def install(requirement):
     """Into a folder of its own, ahead of the checkout on the path."""
     cli("install", "--no-deps", "--target", "site", requirement, program=PIP)
     environment = {"PYTHONPATH": str(Path("site").absolute())}
-    assert python("import hpc_mpi; print(hpc_mpi.__file__)", env=environment).stdout.startswith(environment["PYTHONPATH"])
+    assert python("import hpc_mpi; print(hpc_mpi.__file__)", env=environment).stdout.startswith(
+        environment["PYTHONPATH"]
+    )
     return {"program": ["site/bin/hpc-mpi"], "env": environment}
 
 
@@ -49,7 +51,12 @@ def test_without_mpi_or_petsc_it_installs_and_reads(source):
     cli("install", "--no-compile", source, program=["laptop/bin/pip"])
     laptop = {"program": ["laptop/bin/hpc-mpi"]}
     assert list(columns(cli("export", "job.h5", **laptop).stdout)["status"]) == list(result.status)
-    for words in (["plot", "job.h5"], ["status", "job.h5"], ["extract", "job.h5", "--method", "paper"], ["plan", saved(helium())]):
+    for words in (
+        ["plot", "job.h5"],
+        ["status", "job.h5"],
+        ["extract", "job.h5", "--method", "paper"],
+        ["plan", saved(helium())],
+    ):
         cli(*words, **laptop)
     assert Path("job.png").stat().st_size > 20_000
     assert "Computing needs MPI" in cli("run", "job.toml", status=2, **laptop).stderr

@@ -60,7 +60,9 @@ def test_warning_signal_requeue_and_finish():
 
 def test_the_time_limit_is_honoured_with_no_flag():
     saved(hydrogen(ENDLESS))
-    status, _, log = outcome(submit("--time=1", "--ntasks=2", "--wrap", "sleep 42; srun --mpi=pmix hpc-mpi run job.toml"))
+    status, _, log = outcome(
+        submit("--time=1", "--ntasks=2", "--wrap", "sleep 42; srun --mpi=pmix hpc-mpi run job.toml")
+    )
     assert (status, log.count("Stopped by the time limit")) == (75, 1), log
     assert len(hpc_mpi.open_result("job.h5").sigma)
 

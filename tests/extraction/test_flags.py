@@ -39,7 +39,7 @@ def test_closed_slow_and_rydberg():
 
 
 def test_wave_numbers_that_the_box_cannot_separate():
-    light = {"photons": 1, "second": {"energy": "0.3 eV"}}
+    light = {"photons": 1, "second": {"energy": "0.1 eV"}}
     assert list(solve(hydrogen("30 eV", light)).status) == ["unresolved"]
 
 
@@ -49,15 +49,10 @@ def test_a_tail_too_short_to_absorb():
 
 def test_a_weak_doubtful_channel_does_not_condemn_the_total():
     result = solve(
-        helium(
-            "65.5 eV", {"photons": 1}, {"splines": 70, "order": 7, "core_radius": 20, "r0": 30, "r_max": 90}
-        )
+        helium("65.5 eV", {"photons": 1}, {"splines": 70, "order": 7, "core_radius": 20, "r0": 30, "r_max": 90})
     )
     assert {channel.n_core for channel in result.channels} == {1, 2}
-    assert (
-        result.sigma_error[0] / result.sigma[0]
-        < (result.sigma_error_by_channel / result.sigma_by_channel).max()
-    )
+    assert result.sigma_error[0] / result.sigma[0] < (result.sigma_error_by_channel / result.sigma_by_channel).max()
 
 
 @pytest.mark.parametrize("method", ["improved", "paper"])
@@ -69,10 +64,7 @@ def test_error_bars_cover_the_error_and_are_not_idle(method):
 
     small, large = in_box(60, method), in_box(500, "improved")
     sound = (small.status == "ok") & (large.status == "ok")
-    error, estimate = (
-        (abs(small.sigma - large.sigma) / large.sigma)[sound],
-        (small.sigma_error / large.sigma)[sound],
-    )
+    error, estimate = ((abs(small.sigma - large.sigma) / large.sigma)[sound], (small.sigma_error / large.sigma)[sound])
     assert sound.sum() > 30
     assert np.mean(error <= 3 * estimate) >= 0.95
     assert 0.1 < np.median(estimate) / np.median(error) < 10

@@ -100,14 +100,7 @@ def test_bad_energies(typed, message):
 
 @pytest.mark.parametrize(
     ("text", "seconds"),
-    [
-        ("90s", 90),
-        ("30 min", 1800),
-        ("1.5H", 5400),
-        ("1h30m", 5400),
-        ("36:00:05", 129605),
-        ("2-01:02:03", 176523),
-    ],
+    [("90s", 90), ("30 min", 1800), ("1.5H", 5400), ("1h30m", 5400), ("36:00:05", 129605), ("2-01:02:03", 176523)],
 )
 def test_durations(text, seconds):
     assert parse_duration(text) == seconds

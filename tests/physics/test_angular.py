@@ -38,15 +38,7 @@ def test_multipoles_equal_the_integral_over_both_spheres(L, parity):
 
 @given(st.integers(0, 1000))
 def test_beta_equals_the_direct_sum_over_m(seed):
-    labels = [
-        (0, 2, 2, 0),
-        (0, 1, 1, 0),
-        (1, 1, 0, 0),
-        (1, 1, 2, 0),
-        (1, 3, 2, 1),
-        (1, 2, 2, 1),
-        (1, 1, 1, 0),
-    ]
+    labels = [(0, 2, 2, 0), (0, 1, 1, 0), (1, 1, 0, 0), (1, 1, 2, 0), (1, 3, 2, 1), (1, 2, 2, 1), (1, 1, 1, 0)]
     channels = tuple(Channel(2, *label, 0) for label in labels)
     amplitudes = np.random.default_rng(seed).normal(size=(1, 2 * len(channels))).view(complex)
     theta, phi, weights = sphere(8)
@@ -54,6 +46,4 @@ def test_beta_equals_the_direct_sum_over_m(seed):
     distribution = weights * (weights @ abs(state) ** 2)
     for kappa in range(1, 5):
         wanted = (2 * kappa + 1) * distribution @ eval_legendre(kappa, np.cos(theta)) / distribution.sum()
-        assert asymmetry(channels, kappa, amplitudes, 0 * amplitudes.real)[0] == pytest.approx(
-            wanted, abs=1e-12
-        )
+        assert asymmetry(channels, kappa, amplitudes, 0 * amplitudes.real)[0] == pytest.approx(wanted, abs=1e-12)

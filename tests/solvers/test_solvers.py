@@ -13,18 +13,10 @@ def solver_data(result):
 
 @pytest.mark.parametrize(
     "job",
-    [
-        helium(),
-        helium(["36 eV", "45 eV"], basis={"core_radius": "full"}),
-        helium("5 eV", state="1s2s 3S"),
-        hydrogen(),
-    ],
+    [helium(), helium(["36 eV", "45 eV"], basis={"core_radius": "full"}), helium("5 eV", state="1s2s 3S"), hydrogen()],
 )
 def test_the_solvers_agree(job):
-    results = {
-        method: solve(replace(job, solver=replace(job.solver, method=method)))
-        for method in ("mumps", "krylov")
-    }
+    results = {method: solve(replace(job, solver=replace(job.solver, method=method))) for method in ("mumps", "krylov")}
     assert_same_sweep(results["krylov"], results["mumps"], 1e-6)
     for method, result in results.items():
         assert set(solver_data(result).solver.values) == {method}
@@ -34,9 +26,7 @@ def test_the_solvers_agree(job):
 @pytest.mark.parametrize("method", ["krylov", "mumps"])
 def test_reuse_changes_the_work_and_not_the_result(method):
     energies = sweep(60 if method == "krylov" else 6, "20 eV", "22 eV")
-    reused, plain = (
-        solve(helium(energies, solver={"method": method, "reuse": reuse})) for reuse in (True, False)
-    )
+    reused, plain = (solve(helium(energies, solver={"method": method, "reuse": reuse})) for reuse in (True, False))
     assert_same_sweep(reused, plain, 1e-6)
     if method == "krylov":
         assert solver_data(reused).iterations.sum() < solver_data(plain).iterations.sum() / 3

@@ -18,7 +18,9 @@ def test_the_file_describes_itself():
     job = helium()
     result, missing_units = solve(job, "job.h5"), []
     with h5py.File("job.h5") as file:
-        file.visititems(lambda name, node: missing_units.extend([name] * (hasattr(node, "shape") and "units" not in node.attrs)))
+        file.visititems(
+            lambda name, node: missing_units.extend([name] * (hasattr(node, "shape") and "units" not in node.attrs))
+        )
         assert (file.attrs["format_version"], file.attrs["initial_energy"]) == (1, result.initial_energy)
         assert {"version_PETSc", "version_SLEPc", "version_HDF5", "version_MPI"} <= set(file.attrs)
         assert file["job/typed"][()].decode() == job.text
@@ -60,7 +62,9 @@ def test_what_is_no_result_is_refused(content):
 def test_extract_fits_again_with_no_solve():
     paper = {"method": "paper", "wronskian": "H*", "window": [8, 19], "n_max": 1}
     first = solve(helium(["28 eV", "36 eV"]), "job.h5")
-    cli("extract", "job.h5", "-o", "paper.h5", "--method", "paper", "--wronskian", "H*", "--window", 8, 19, "--n-max", 1)
+    cli(
+        "extract", "job.h5", "-o", "paper.h5", "--method", "paper", "--wronskian", "H*", "--window", 8, 19, "--n-max", 1
+    )
     assert_same_sweep(hpc_mpi.open_result("paper.h5"), solve(helium(["28 eV", "36 eV"], extraction=paper)), 1e-7)
     cli("extract", "paper.h5", "--method", "improved", "--window", "auto", "--n-max", 5)
     assert_same_sweep(hpc_mpi.open_result("paper.h5"), first)

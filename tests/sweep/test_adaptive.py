@@ -10,7 +10,7 @@ def adaptive(start, stop, **settings):
 
 
 def test_lines_between_the_points_follow_sigma():
-    placed, dense = solve(hydrogen(adaptive("7.5 eV", "10.1 eV"))), solve(hydrogen(sweep(300, "7.5 eV", "10.1 eV")))
+    placed, dense = (solve(hydrogen(adaptive("7.5 eV", "10.1 eV"))), solve(hydrogen(sweep(300, "7.5 eV", "10.1 eV"))))
     assert len(placed.sigma) < 60
     assert abs(np.interp(dense.photon_ev, placed.photon_ev, placed.sigma) / dense.sigma - 1).max() < 0.02
 

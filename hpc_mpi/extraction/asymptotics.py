@@ -1,0 +1,105 @@
+"""What a channel function is made of far from the nucleus: the terms that the improved fit is given."""
+
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.extraction.layout import Layout
+from hpc_mpi.extraction.tapered import Model
+from hpc_mpi.physics.channels import dipole_eigenchannels
+from hpc_mpi.physics.coulomb import outgoing_waves
+from hpc_mpi.physics.light import Node
+
+# When the photon excites the ion, the electron only looks on, and its wave keeps nearly its shape.
+_SPECTATOR_MODULATION = 0.05
+_DIPOLE_BETWEEN_SHELLS = 0.1  # times n n′/Z
+
+
+class Shell(NamedTuple):
+    """The waves of one step that leave the ion in shell n, and their eigenchannels."""
+
+    step: int
+    node: Node
+    n: int
+    rows: Array
+    barriers: Array
+    mixing: Array
+
+
+def shells_of_steps(layout: Layout) -> list[Shell]:
+    shells = []
+    for index, step in enumerate(layout.steps):
+        for n in layout.thresholds:
+            if len(rows := np.flatnonzero((layout.step_of_wave == index) & (layout.shell_of_wave == n))):
+                waves = tuple(layout.waves[row] for row in rows)
+                eigenchannels = dipole_eigenchannels(layout.job.atom.charge, step.symmetry.L, waves)
+                shells.append(Shell(index, step.node, n, rows, *eigenchannels))
+    return shells
+
+
+class Asymptotics:
+    """At one photon energy, for the channel functions values[radius, wave] on the radii `r`."""
+
+    def __init__(self, layout: Layout, shells: list[Shell], omega: float, r: Array, values: Array) -> None:
+        self._layout, self._atom, self._r, self._values = layout, layout.job.atom, r[:, None], values
+        self._sizes = {(shell.step, shell.n): np.linalg.norm(values[:, shell.rows]) for shell in shells}
+        # The shell after the last is not stored, but it couples to that one.
+        numbers = [*layout.thresholds, *[layout.shells + 1] * (self._atom.electrons - 1)]
+        self.k = {
+            (node, n): sqrt(2 * max(0, float(layout.energy(node, omega)) - self._atom.threshold(n)))
+            for node in {shell.node for shell in shells}
+            for n in numbers
+        }
+        every = {(self.k[shell.node, shell.n], barrier) for shell in shells for barrier in shell.barriers}
+        wanted = sorted(key for key in every | {(k, 0.0) for k in self.k.values()} if key[0])
+        self._waves = {}
+        if wanted:
+            k, barriers = np.array(wanted).T
+            self._waves = dict(zip(wanted, outgoing_waves(k, barriers, self._atom.residual_charge, r)[0], strict=True))
+
+    def eigenchannels(self, shell: Shell) -> Array:
+        return self._values[:, shell.rows] @ shell.mixing
+
+    def model(self, shell: Shell) -> Model:
+        """Of the eigenchannels of an open shell."""
+        layout = self._layout
+        final = np.array([self._waves[self.k[shell.node, shell.n], barrier] for barrier in shell.barriers]).T
+        corrections = [final[..., None] * self._phases_to_come(shell)[:, None], *self._neighbours(shell)]
+        earlier = [(node, n) for node in layout.nodes_before(shell.node) for n in layout.thresholds if self.k[node, n]]
+        return Model(
+            final,
+            np.concatenate(corrections, axis=-1),
+            self._driven(shell, [self.k[key] for key in earlier]),
+            np.array([1.0 if n == shell.n else _SPECTATOR_MODULATION for _, n in earlier]),
+        )
+
+    def _local(self, k: Array | float) -> Array:
+        return np.sqrt(np.square(k) + 2 * self._atom.residual_charge / self._r)
+
+    def _driven(self, shell: Shell, k: list[float]) -> Array:
+        """Waves as [radius, eigenchannel, wave], with the phase that each barrier would give them."""
+        plain = np.array([self._waves[each, 0.0] for each in k]).reshape(-1, len(self._r)).T
+        bend = 1 / (self._r * (self._local(np.array(k)) + k))
+        return plain[:, None] * np.exp(1j * shell.barriers[:, None] * bend[:, None])
+
+    def _phases_to_come(self, shell: Shell) -> Array:
+        """What the ion's quadrupole moment and polarizability have yet to add beyond r, as [radius, 2]."""
+        radius, r = shell.n**2 / self._atom.charge, self._r
+        quadrupole = 0.5 * radius**2 * (1 - 1 / max(1, shell.n) ** 2) / r**2
+        polarization = 0.75 * radius**3 / self._atom.charge / r**3
+        return (np.hstack([quadrupole, polarization]) / self._local(self.k[shell.node, shell.n])).clip(max=1)
+
+    def _neighbours(self, shell: Shell) -> list[Array]:
+        """The ion's dipole d mixes in the waves of the shells next to this one, by about d/(ΔE r²)."""
+        atom, r, terms = self._atom, self._r, []
+        own_sizes = np.linalg.norm(self.eigenchannels(shell), axis=0).clip(1e-100)
+        for n in (shell.n - 1, shell.n + 1):
+            if k := self.k.get((shell.node, n)):
+                size = self._sizes.get((shell.step, n), self._sizes[shell.step, shell.n]) / own_sizes
+                dipole = _DIPOLE_BETWEEN_SHELLS * n * shell.n / atom.charge
+                mixing = (dipole / abs(atom.threshold(n) - atom.threshold(shell.n)) / r**2).clip(max=1)
+                shapes = np.hstack([mixing, mixing * (1 - r / r[-1])])
+                terms.append(self._driven(shell, [k]) * shapes[:, None] * size.clip(max=1e4)[:, None])
+        return terms
