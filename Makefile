@@ -25,7 +25,7 @@ test: setup
 	$(BIN)/pytest -q --numprocesses $(shell [ $(CORES) -lt 4 ] && echo $(CORES) || echo 4) --dist worksteal
 
 test-slurm: setup
-	scripts/with-private-slurm.sh $(BIN)/pytest -q -m slurm tests/cluster
+	scripts/with-private-slurm.sh $(BIN)/pytest -q -m slurm --numprocesses 3 tests/cluster
 
 lint: setup
 	$(BIN)/ruff check .

@@ -144,7 +144,11 @@ def paper() -> None:
             )
             ours, error = on_curve(result, curve)
             flag = "" if result.status[0] == "ok" else f" ({result.status[0]})"
-            cells.append(percent(ours, sigma) + f" ± {error / sigma:.2%}" * (method == "improved") + flag)
+            cells.append(
+                percent(ours, sigma)
+                + f" ± {100 * error / sigma:.1g}%" * (error > 1e-4 * sigma) * (method == "improved")
+                + flag
+            )
             differences += [abs(ours / sigma - 1)] * (method == "paper")
         row(figure, curve, energy, sigma, *[*cells, ""][:3])
     print(f"\nThe median difference with the paper's fit is {np.median(differences):.2%}.")

@@ -11,6 +11,10 @@ def is_launched() -> bool:
     return any(name in os.environ for name in (*_RANKS[:-1], *_SIZES))
 
 
+def is_srun_without_pmix() -> bool:
+    return "SLURM_STEP_ID" in os.environ and "SLURM_STEP_NUM_TASKS" in os.environ and "PMIX_RANK" not in os.environ
+
+
 def launched_rank() -> int:
     return next((int(os.environ[name]) for name in _RANKS if os.environ.get(name, "").isdigit()), 0)
 

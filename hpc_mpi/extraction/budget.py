@@ -43,7 +43,7 @@ class Budget:
         counted = layout.shell_of_wave <= layout.job.extraction.n_max
         self.rows = np.flatnonzero(self._waves_at(node) & counted)
         self._size = abs(records["outgoing"][:, self.rows])
-        self._fit = records["fit_error"][:, self.rows]
+        self._fit, self._bias = records["fit_error"][:, self.rows], records["fit_bias"][:, self.rows]
         self._total = _norm(self._size)
         self._path = [*layout.nodes_before(node), node]
         self._path_steps = [step for each in self._path for step in layout.steps_at(each)]
@@ -76,11 +76,15 @@ class Budget:
     @property
     def wave_errors(self) -> Array:
         """Absolute, [energy, wave]."""
-        return np.hypot(self._fit, self._common[:, None] * (self._size + _LEAK * self._total[:, None]))
+        common = self._common[:, None] * (self._size + _LEAK * self._total[:, None])
+        return np.sqrt(self._fit**2 + abs(self._bias) ** 2 + common**2)
 
     @property
     def _fit_share(self) -> Array:
-        return _ratio(2 * _norm(self._size * self._fit) + _norm(self._fit) ** 2, self._total**2)
+        # The bias is known with its sign, and in the total much of it cancels between the waves of a shell.
+        unbiased = _norm(self._records["outgoing"][:, self.rows] - self._bias)
+        scatter = 2 * _norm(self._size * self._fit) + _norm(self._fit) ** 2
+        return _ratio(np.hypot(scatter, self._total**2 - unbiased**2), self._total**2)
 
     @property
     def total_error(self) -> Array:

@@ -13,10 +13,11 @@ WINDOW_START = 0.2  # of R0
 
 
 class Fitter:
-    """Fills `outgoing`, `fit_error` and `incoming` of a record, all in the units of the amplitude B.
+    """Fills `outgoing`, `fit_error`, `fit_bias` and `incoming` of a record, all in the units of the amplitude B.
 
-    `incoming` is the wave that the contour reflects. For a closed channel it is the size of the
-    function in the window, since the contour may reflect all of that.
+    `fit_error` is that of the improved fit, and `fit_bias` is how far the published fit is from it, if that is
+    the one asked for. `incoming` is the wave that the contour reflects. For a closed channel it is the size
+    of the function in the window, since the contour may reflect all of that.
     """
 
     def __init__(self, layout: Layout) -> None:
@@ -31,25 +32,25 @@ class Fitter:
         values = self._sample @ point.functions.T
         asymptotics = Asymptotics(self._layout, self._shells, omega, self._r, values)
         for shell in self._shells:
-            rows = shell.rows
+            rows, k = shell.rows, asymptotics.k[shell.node, shell.n]
+            unit, outgoing = np.sqrt(k / (2 * np.pi)), None
             if not np.isfinite(values[:, rows]).all():
                 fitted = Coefficients(*np.full((3, len(rows)), np.nan))
-            elif asymptotics.k[shell.node, shell.n]:
-                fitted = self._open(shell, asymptotics, point)
-            else:
+            elif not k:
                 fitted = self._closed(shell, omega, values[:, rows])
-            record["outgoing"][rows], record["fit_error"][rows], record["incoming"][rows] = fitted
+            else:
+                fitted = self._improved(shell, asymptotics, unit)
+                if self._published is not None:
+                    outgoing = -unit * self._published(omega, rows, point.functions)[1][:, 0]
+            record["outgoing"][rows] = fitted.outgoing if outgoing is None else outgoing
+            record["fit_bias"][rows] = record["outgoing"][rows] - fitted.outgoing
+            record["fit_error"][rows], record["incoming"][rows] = fitted.error, fitted.incoming
         record["fit_key"] = self._layout.fit_key
 
-    def _open(self, shell: Shell, asymptotics: Asymptotics, point: Point) -> Coefficients:
+    def _improved(self, shell: Shell, asymptotics: Asymptotics, unit: float) -> Coefficients:
         outgoing, error, incoming = self._tapered(asymptotics.model(shell), asymptotics.eigenchannels(shell))
-        outgoing, shares = shell.mixing @ outgoing, shell.mixing**2
-        error, incoming = np.sqrt(shares @ error**2), np.sqrt(shares @ incoming**2)
-        if self._published is not None:  # the improved fit still tells how good it is
-            _, published = self._published(float(point.record["photon_energy"]), shell.rows, point.functions)
-            outgoing, error = published[:, 0], np.hypot(error, abs(published[:, 0] - outgoing))
-        unit = np.sqrt(asymptotics.k[shell.node, shell.n] / (2 * np.pi))
-        return Coefficients(-unit * outgoing, unit * error, unit * incoming)
+        shares = (unit * shell.mixing) ** 2
+        return Coefficients(-unit * shell.mixing @ outgoing, np.sqrt(shares @ error**2), np.sqrt(shares @ incoming**2))
 
     def _closed(self, shell: Shell, omega: float, values: Array) -> Coefficients:
         energy = self._layout.energy(shell.node, omega) - self._layout.thresholds[shell.n]

@@ -102,6 +102,7 @@ class Layout:
                 ("fit_key", "<u4"),
                 ("outgoing", "<c16", waves),
                 ("fit_error", "<f8", waves),
+                ("fit_bias", "<c16", waves),
                 ("incoming", "<f8", waves),
             ]
         )

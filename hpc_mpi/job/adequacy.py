@@ -15,6 +15,7 @@ from hpc_mpi.physics.units import HARTREE_EV
 MAX_SPLINES = 50_000
 MAX_UNKNOWNS = 200_000_000
 MAX_NODES = 64
+MAX_L = 24
 
 
 def check_job(job: Job) -> None:
@@ -37,6 +38,8 @@ def check_job(job: Job) -> None:
             f"basis.l_max = {basis.l_max} would drop the strongest channel: {light.order} photons take "
             f"{atom.state} to l = {reached}. Set basis.l_max to at least {reached}."
         )
+    if basis.l_max > MAX_L and atom.electrons == 2:
+        raise InputError(f"basis.l_max = {basis.l_max} is needed, and the limit for two electrons is {MAX_L}.")
     k = wave_numbers(atom, light, np.array(job.energies))
     if len(k) > MAX_NODES:
         raise InputError(

@@ -17,7 +17,7 @@ from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.physics.chain import Step, chain_of
 
 LONGEST_SLICE = 64
-REUSE_BYTES = 250e6
+REUSE_BYTES = 160e6
 _PYTHON_BYTES = 130e6
 _REFERENCE_SPEED = 40e9
 _LARGEST_INDEX = 2**31 - 1

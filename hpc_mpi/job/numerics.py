@@ -4,7 +4,7 @@ from math import pi, radians
 from typing import Any
 
 from hpc_mpi.basis.settings import Basis
-from hpc_mpi.job.adequacy import MAX_SPLINES
+from hpc_mpi.job.adequacy import MAX_L, MAX_SPLINES
 from hpc_mpi.job.model import Extraction, SolverSettings
 from hpc_mpi.job.tables import Table
 from hpc_mpi.job.values import is_word, parse_flag, parse_number, refusal
@@ -14,7 +14,7 @@ MAX_RADIUS = 1e5
 MAX_RANKS_PER_GROUP = 1_000_000
 MIN_WINDOW_SPACINGS = 4
 
-_BASIS_INTEGERS = {"splines": (1, MAX_SPLINES), "order": (3, 16), "l_max": (0, 24)}
+_BASIS_INTEGERS = {"splines": (1, MAX_SPLINES), "order": (3, 16), "l_max": (0, MAX_L)}
 
 
 def read_given_basis(table: Table, atom: Atom) -> dict[str, Any]:

@@ -32,7 +32,7 @@ def eigenstates_near(block: Block, solver: Solver, shifted: Equation, count: int
             raise RuntimeError(f"No eigenstate found near {shifted.energy:.6f} hartree: {solution.trouble}.")
         return solution.vector
 
-    shell = Shell(invert)
+    shell = Shell(invert, after_error=lambda vector: vector)  # SLEPc cannot clean up after a NaN
     with destroying(SLEPc.EPS().create(PETSc.COMM_SELF), shell_matrix(block.size, shell)) as (eps, matrix):
         eps.setOptionsPrefix("states_")
         eps.setOperators(matrix)

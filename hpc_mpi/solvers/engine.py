@@ -5,6 +5,7 @@ from typing import Any
 
 from hpc_mpi.basis.discretize import discretize
 from hpc_mpi.extraction.layout import Layout
+from hpc_mpi.job.cost import predict
 from hpc_mpi.job.model import Job
 from hpc_mpi.solvers.driven import DrivenChain
 from hpc_mpi.solvers.eigenstates import initial_state
@@ -18,11 +19,13 @@ class Engine:
     """The group's first rank uses it. The others call `mumps.serve()` until that rank calls `mumps.close()`."""
 
     def __init__(
-        self, job: Job, group: Any, method: str, mumps_fits: bool, heartbeat: Callable[[], None] = lambda: None
+        self, job: Job, group: Any, method: str, memory: float, heartbeat: Callable[[], None] = lambda: None
     ) -> None:
         self.system = discretize(job.atom, job.basis)
         self.mumps = MumpsSolver(self.system, group, job.solver.reuse, heartbeat)
-        krylov = KrylovSolver(self.system, heartbeat, self.mumps if mumps_fits else None)
+        fallback = self.mumps if predict(job, "mumps").fits(memory, 1) else None
+        spare_bytes = max(0.0, 0.8 * memory - predict(job, "krylov").own_bytes)
+        krylov = KrylovSolver(self.system, heartbeat, fallback, spare_bytes)
         self.solver: Solver = self.mumps if method == "mumps" else krylov
 
     def prepare(self, shells: int) -> float:

@@ -12,7 +12,9 @@ from hpc_mpi.basis.system import Block, Operator
 from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.solvers.petsc import PETSc, Shell, destroying, shell_matrix
 
-RESTART = 80
+# Restarted GMRES stalls among the many states near the double-ionization threshold, so each cycle that
+# does not finish is followed by one twice as long. PETSc allocates only the vectors that it gets to use.
+FIRST_CYCLE = 100
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ def gmres(
     method: str,
     max_iterations: int,
     heartbeat: Callable[[], None],
+    longest_cycle: int = FIRST_CYCLE,
 ) -> Solution:
     """`method` is also the PETSc options prefix. `heartbeat` runs every iteration, and may raise."""
     operator, source = partial(shifted, block, equation.energy), equation.source
@@ -79,11 +82,13 @@ def gmres(
 
     shells = Shell(operator), Shell(precondition)
     with destroying(PETSc.KSP().create(PETSc.COMM_SELF), shell_matrix(block.size, shells[0])) as (ksp, matrix):
-        budget = _configure(ksp, matrix, shells[1], method, max_iterations)
+        budget, cycle = _configure(ksp, matrix, shells[1], method, max_iterations), FIRST_CYCLE
         with destroying(*matrix.createVecs()) as (correction, right):
             while residual > equation.tolerance and iterations < budget:
                 right.array_w[:] = remainder
-                ksp.setTolerances(rtol=equation.aim * equation.tolerance / residual, max_it=budget - iterations)
+                ksp.setGMRESRestart(length := min(cycle, budget))
+                wanted = equation.aim * equation.tolerance / residual
+                ksp.setTolerances(rtol=wanted, max_it=min(length, budget - iterations))
                 ksp.solve(right, correction)
                 for shell in shells:
                     shell.reraise()
@@ -93,7 +98,9 @@ def gmres(
                 previous, new = residual, float(np.linalg.norm(remainder)) / scale
                 if new < previous:
                     vector, residual = improved, new
-                if not new < previous / 2:
+                if ksp.getIterationNumber() == cycle < longest_cycle:
+                    cycle = min(2 * cycle, longest_cycle)
+                elif not new < previous / 2:
                     break
     trouble = f"{method} stalled at a residual of {residual:.1e} after {iterations} iterations"
     return Solution(vector, residual, iterations, method, "" if residual <= equation.tolerance else trouble)
@@ -103,7 +110,6 @@ def _configure(ksp: Any, matrix: Any, preconditioner: Shell, prefix: str, max_it
     ksp.setOptionsPrefix(f"{prefix}_")
     ksp.setOperators(matrix)
     ksp.setType("fgmres")
-    ksp.setGMRESRestart(RESTART)
     ksp.getPC().setType("python")
     ksp.getPC().setPythonContext(preconditioner)
     ksp.setTolerances(atol=0, max_it=max_iterations)

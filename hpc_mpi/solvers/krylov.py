@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from hpc_mpi.basis.system import System
-from hpc_mpi.solvers.gmres import Equation, Solution, Solver, gmres
+from hpc_mpi.solvers.gmres import FIRST_CYCLE, Equation, Solution, Solver, gmres
 
-MAX_ITERATIONS = 640
+MAX_ITERATIONS = 1500
 
 
 @dataclass
@@ -18,12 +19,13 @@ class KrylovSolver:
     system: System
     heartbeat: Callable[[], None] = lambda: None
     fallback: Solver | None = None
+    spare_bytes: float = 0.0  # for longer cycles of GMRES
 
     def solve(self, equation: Equation) -> Solution:
         block = self.system.block(equation.symmetry)
-        solution = gmres(
-            block, equation, lambda: block.preconditioner(equation.energy), "krylov", MAX_ITERATIONS, self.heartbeat
-        )
+        longest_cycle = FIRST_CYCLE + int(min(MAX_ITERATIONS, self.spare_bytes / (2 * equation.source.nbytes)))
+        preconditioner = partial(block.preconditioner, equation.energy)
+        solution = gmres(block, equation, preconditioner, "krylov", MAX_ITERATIONS, self.heartbeat, longest_cycle)
         growth = np.linalg.norm(solution.vector) / (np.linalg.norm(equation.source) or 1)
         if not solution.trouble or solution.residual < 1e-14 * growth:  # no solver gets below rounding
             return solution

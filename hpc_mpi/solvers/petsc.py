@@ -20,20 +20,20 @@ __all__ = ["PETSc", "SLEPc", "Shell", "destroying", "shell_matrix"]
 class Shell:
     """A function on arrays as the context of a PETSc matrix or preconditioner.
 
-    An exception cannot cross PETSc's C code cleanly. It is kept, NaN ends the iteration,
-    and `reraise` passes it on.
+    An exception cannot cross PETSc's C code cleanly, so it is kept for `reraise`. Until then `after_error`
+    stands in, and must make the iteration end soon.
     """
 
-    def __init__(self, operator: Operator) -> None:
-        self._operator = operator
+    def __init__(self, operator: Operator, after_error: Operator = lambda vector: vector * float("nan")) -> None:
+        self._operator, self._after_error = operator, after_error
         self._error: BaseException | None = None
 
     def mult(self, _: Any, source: Any, target: Any) -> None:
         try:
-            target.array_w[:] = self._operator(source.array_r) if self._error is None else float("nan")
+            target.array_w[:] = self._operator(source.array_r)
         except BaseException as error:
-            self._error = error
-            target.array_w[:] = float("nan")
+            self._error, self._operator = error, self._after_error
+            target.array_w[:] = self._operator(source.array_r)
 
     apply = mult
 

@@ -23,7 +23,8 @@ from hpc_mpi.storage.header import FORMAT_VERSION
 from hpc_mpi.storage.result_file import FORMAT_NAME, checksums, group_name, open_result_file, rows_per_chunk
 from hpc_mpi.storage.variables import ENERGY, Variable, solve_variables, table_variables
 
-_UNITS = {"photon_energy": "hartree", "seconds": "s", "outgoing": "a.u.", "fit_error": "a.u.", "incoming": "a.u."}
+_UNITS = {"photon_energy": "hartree", "seconds": "s"}
+_UNITS |= dict.fromkeys(("outgoing", "fit_error", "fit_bias", "incoming"), "a.u.")
 
 
 def hdf5_versions() -> dict[str, str]:

@@ -1,17 +1,24 @@
 """How far a job's numbers move when its basis is improved. The ranks share out the bases."""
 
 from dataclasses import replace
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.basis.settings import Basis
 from hpc_mpi.extraction.tables import Table
+from hpc_mpi.job.cost import predict
 from hpc_mpi.job.model import Job
-from hpc_mpi.job.variations import Variation, variations
+from hpc_mpi.job.variations import Variation, basis_for, total_error, variations
 from hpc_mpi.sweep.groups import share_of_node
 from hpc_mpi.sweep.in_memory import main_table
-from hpc_mpi.sweep.world import agreed
+from hpc_mpi.sweep.world import agreed, from_first_rank
+
+# Coarse knots show in every variation, so a better basis is studied again as long as that is quick.
+SECONDS_FOR_CHECKS = 60
+LARGEST_CHECKED_STEP = 1.7
 
 
 class Change(NamedTuple):
@@ -22,21 +29,53 @@ class Change(NamedTuple):
     phase: Array
 
 
-def probe_energies(job: Job, count: int) -> tuple[float, ...]:
+class Study(NamedTuple):
+    job: Job
+    table: Table
+    changes: dict[Variation, Change]
+
+    @property
+    def worst(self) -> dict[Variation, float]:
+        """The largest change of σ, among the energies that a better basis can help. Empty if there are none."""
+        usable = (self.table.sigma > 0) & ~np.isin(self.table.status, ("resonant", "failed"))
+        usable &= np.isfinite([change.sigma for change in self.changes.values()]).all(axis=0)
+        return {key: float(change.sigma[usable].max()) for key, change in self.changes.items() if usable.any()}
+
+
+def at_few_energies(job: Job, count: int) -> Job:
     """The middles of `count` equal parts of the sweep."""
     places = np.unique(((np.arange(count) + 0.5) * len(job.energies) / count).astype(int))
-    return tuple(job.energies[place] for place in places)
+    return replace(job, energies=tuple(job.energies[place] for place in places), adaptive=None)
 
 
-def study(comm: Any, job: Job, count: int) -> tuple[Table, dict[Variation, Change]]:
-    """The job's own table at `count` energies, and what each variation changes. Collective."""
-    job = replace(job, energies=probe_energies(job, count), adaptive=None)
-    varied, memory = variations(job), share_of_node(comm).memory
-    jobs = [job, *(replace(job, basis=each.refine(job.basis, each.factor)) for each in varied)]
-    own = agreed(comm, lambda: [main_table(each, memory) for each in jobs[comm.rank :: comm.size]])
-    shares = comm.allgather(own)
+def _with_variants(job: Job) -> list[Job]:
+    return [job, *(replace(job, basis=each.refine(job.basis, each.factor)) for each in variations(job))]
+
+
+def study(comm: Any, job: Job) -> Study:
+    """Collective."""
+    jobs, memory = _with_variants(job), share_of_node(comm).memory
+    shares = comm.allgather(agreed(comm, lambda: [main_table(each, memory) for each in jobs[comm.rank :: comm.size]]))
     base, *others = (shares[index % comm.size][index // comm.size] for index in range(len(jobs)))
-    return base, {variation: _change(base, table) for variation, table in zip(varied, others, strict=True)}
+    return Study(job, base, {key: _change(base, table) for key, table in zip(variations(job), others, strict=True)})
+
+
+def advise(comm: Any, last: Study, accuracy: float) -> tuple[Basis, bool]:
+    """A basis for σ to this accuracy, and whether that was checked or only extrapolated. Collective."""
+    seconds = 0.0
+    while total_error(last.worst) > accuracy:
+        job = replace(last.job, basis=basis_for(last.job.basis, last.worst, accuracy, LARGEST_CHECKED_STEP))
+        seconds += _seconds_to_study(comm, job)
+        if seconds > SECONDS_FOR_CHECKS or not (checked := study(comm, job)).worst:
+            return basis_for(last.job.basis, last.worst, accuracy, inf), False
+        last = checked
+    return last.job.basis, True
+
+
+def _seconds_to_study(comm: Any, job: Job) -> float:
+    jobs = _with_variants(job)
+    total = from_first_rank(comm, lambda: sum(predict(each, "krylov").seconds(len(job.energies)) for each in jobs))
+    return float(total / min(comm.size, len(jobs)))
 
 
 def _change(base: Table, other: Table) -> Change:

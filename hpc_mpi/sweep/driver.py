@@ -15,7 +15,7 @@ from hpc_mpi.extraction.budget import Budget
 from hpc_mpi.extraction.layout import Layout, shells_to_store
 from hpc_mpi.extraction.statuses import count_words
 from hpc_mpi.job.adequacy import cautions
-from hpc_mpi.job.cost import LONGEST_SLICE, Cost, choose_solver, expected_points, predict
+from hpc_mpi.job.cost import LONGEST_SLICE, Cost, choose_solver, expected_points
 from hpc_mpi.job.describe import describe_basis, describe_job
 from hpc_mpi.job.model import Job
 from hpc_mpi.job.resume import continued
@@ -45,7 +45,6 @@ class _Plan:
     shells: int
     cost: Cost
     groups: list[range]
-    mumps_fits: bool
     seconds_allowed: float
     has_work: bool
 
@@ -71,7 +70,7 @@ class Sweep:
             cleanup.callback(self._progress.close)
             own = [index for index, ranks in enumerate(plan.groups) if comm.rank in ranks]
             group = comm.Split(own[0] if own else mpi().UNDEFINED, comm.rank)
-            worker = Worker(plan.job, comm, group, plan.cost.solver, plan.mumps_fits) if own and plan.has_work else None
+            worker = Worker(plan.job, comm, group, plan.cost.solver, memory) if own and plan.has_work else None
             outcome = self._sweep(plan, worker, fresh, deadline)
             if own:
                 group.Free()
@@ -111,8 +110,7 @@ class Sweep:
             for line in stored.damage:
                 say(f"{line} What it held will be made again.")
             say(f"Going on with {self._output}: {len(job.energies) - len(todo)} points are done, {len(todo)} to go")
-        mumps_fits = predict(job, "mumps").fits(memory, 1)
-        return _Plan(job, shells, cost, groups, mumps_fits, seconds_allowed(max_time), has_work)
+        return _Plan(job, shells, cost, groups, seconds_allowed(max_time), has_work)
 
     def _sweep(self, plan: _Plan, worker: Worker | None, fresh: bool, deadline: float) -> Outcome:
         comm = self._comm

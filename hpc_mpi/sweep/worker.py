@@ -19,9 +19,9 @@ from hpc_mpi.sweep.schedule import coarse_to_fine
 class Worker:
     """One per rank of a group. The group's first rank leads, and the others only serve MUMPS."""
 
-    def __init__(self, job: Job, comm: Any, group: Any, method: str, mumps_fits: bool) -> None:
+    def __init__(self, job: Job, comm: Any, group: Any, method: str, memory: float) -> None:
         self._leads, self._method = group.rank == 0, method
-        self._engine = Engine(job, group, method, mumps_fits, self._heartbeat)
+        self._engine = Engine(job, group, method, memory, self._heartbeat)
         self._mumps = self._engine.mumps
         self._mailbox = Mailbox(comm, TO_GROUP, TO_COLLECTOR)
         self._slices: list[list[float]] = []

@@ -2,10 +2,12 @@
 
 import os
 import platform
+import re
+import subprocess
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, TypeVar
 
@@ -13,12 +15,13 @@ import numpy as np
 import scipy
 
 from hpc_mpi.errors import InputError, StorageError
-from hpc_mpi.launcher import is_launched, launched_size
+from hpc_mpi.launcher import is_launched, is_srun_without_pmix, launched_size
 from hpc_mpi.version import VERSION
 
 T = TypeVar("T")
 
 
+_LAUNCHER_CURE = "Use `srun --mpi=pmix`, or the mpirun of the MPI that mpi4py was built with."
 _SETTINGS = {
     "H5PY_ALWAYS_USE_MPI": "1",  # Debian's h5py needs it under srun, and alone
     "OMPI_MCA_sharedfp": "^sm,lockedfile",  # HDF5 has no use for shared file pointers, which leave files behind
@@ -48,14 +51,26 @@ def mpi() -> Any:
 
 def world() -> Any:
     """All the processes that the launcher started."""
+    if srun_cannot_reach_open_mpi():
+        raise InputError(f"This Open MPI needs PMIx to start under srun. {_LAUNCHER_CURE}")
     comm, (variable, started) = mpi().COMM_WORLD, launched_size()
     if comm.size == 1 and started > 1:
         raise InputError(
             f"{started} processes were started ({variable}), but MPI sees each one alone, so they would all "
-            "be rank 0. The launcher does not match this MPI: use `srun --mpi=pmix`, or the mpirun of the MPI "
-            "that mpi4py was built with."
+            f"be rank 0. {_LAUNCHER_CURE}"
         )
     return comm
+
+
+def srun_cannot_reach_open_mpi() -> bool:
+    """Open MPI 4 without Slurm's PMI library would abort while it starts, before anything could be said."""
+    if not is_srun_without_pmix():
+        return False
+    with suppress(OSError, subprocess.SubprocessError):
+        vendor = "import mpi4py; mpi4py.rc.initialize = False; from mpi4py import MPI; print(MPI.get_vendor())"
+        if b"'Open MPI', (4," in subprocess.check_output([sys.executable, "-c", vendor], stderr=subprocess.DEVNULL):
+            return not re.search(rb"^mca:pmix:s[12]:", subprocess.check_output(["ompi_info", "--parsable"]), re.M)
+    return False
 
 
 def start_stack(comm: Any) -> dict[str, str]:

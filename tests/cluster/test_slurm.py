@@ -15,7 +15,7 @@ pytestmark = [
     pytest.mark.slurm,
     pytest.mark.skipif("HPC_MPI_PRIVATE_SLURM" not in os.environ, reason="only on the private Slurm"),
 ]
-ENDLESS = sweep(200_000)
+ENDLESS = sweep(50_000)
 
 
 def slurm(*words):
@@ -48,10 +48,13 @@ def test_scripts_finish_a_sweep(script, options, solver):
 
 
 def test_warning_signal_requeue_and_finish():
-    """Slurm's warning is due at once. The sweep is then cut short, so that its second run can finish."""
-    number = submit("--time=10", "--signal=USR1@590", ROOT / "slurm/requeue.sh", saved(hydrogen(ENDLESS)))
+    """Once it runs, its limit is lowered until the warning is due, and the job is cut short so that it can finish."""
+    number = submit("--time=60", "--signal=USR1@1800", ROOT / "slurm/requeue.sh", saved(hydrogen(ENDLESS)))
     wait_until(checkpoints)
     saved(hydrogen(["20 eV", "25 eV"]))
+    slurm("scontrol", "update", f"JobId={number}", "TimeLimit=20")
+    wait_until(lambda: time.sleep(0.1) or "Stopped by SIGUSR1" in Path("log").read_text())
+    slurm("scontrol", "update", f"JobId={number}", "TimeLimit=60")
     status, restarts, log = outcome(number)
     assert (status, restarts, log.count("Stopped by SIGUSR1"), log.count("Finished")) == (0, 1, 1, 1), log
     before, after = map(int, re.findall(r"Points: (\d+) ok", log))

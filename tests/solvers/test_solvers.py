@@ -37,7 +37,7 @@ def test_one_factorization_serves_its_neighbours(comm):
     from hpc_mpi.solvers.engine import Engine
 
     job = helium(sweep(12, "15 eV", "15.5 eV"))
-    engine = Engine(job, comm, "mumps", True)
+    engine = Engine(job, comm, "mumps", 1e9)
     points = list(engine.chain(Layout(job, 1, engine.prepare(1))).solve(list(job.energies)))
     engine.mumps.close()
     assert (len(points), engine.mumps.factorizations) == (12, 4)  # the initial state, and one for each block
@@ -55,6 +55,17 @@ def test_a_full_reduced_basis_keeps_the_newest_solutions():
         reduced.add(solution)
     for energy in list(solutions)[-4:]:
         assert reduced.guess(energy, source) == pytest.approx(solutions[energy], abs=1e-8)
+
+
+def test_a_solve_that_outlasts_its_first_cycle_gets_longer_ones():
+    from hpc_mpi.basis.discretize import discretize
+    from hpc_mpi.solvers.gmres import FIRST_CYCLE, Equation, gmres
+
+    job = hydrogen(basis={"splines": 160})
+    block = discretize(job.atom, job.basis).block(job.atom.symmetry)
+    equation = Equation(job.atom.symmetry, 0.3, np.ones(block.size, complex), 1e-8)
+    short, long = (gmres(block, equation, lambda: np.copy, "test", 1000, lambda: None, n) for n in (FIRST_CYCLE, 400))
+    assert ("stalled" in short.trouble, long.trouble) == (True, "")
 
 
 def test_krylov_falls_back_to_mumps():

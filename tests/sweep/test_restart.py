@@ -11,6 +11,7 @@ from support import (
     finish,
     helium,
     hydrogen,
+    python,
     saved,
     solve,
     start,
@@ -145,6 +146,18 @@ def test_signals_stop_cleanly(name, ranks):
     log = finish(process, 75).stderr
     assert (log.count(f"Stopped by {name}"), "Traceback" in log) == (1, False)
     assert done <= len(hpc_mpi.open_result("job.h5").sigma) < 20000
+
+
+def test_a_signal_while_the_initial_state_is_sought_stops_cleanly():
+    code = """
+import os, signal, sys
+from hpc_mpi.cli.main import main
+
+sys.settrace(lambda frame, *_: os.kill(os.getpid(), signal.SIGUSR1) if frame.f_code.co_name == "invert" else None)
+sys.exit(main())
+"""
+    log = python(code, "run", saved(helium()), ranks=2, status=75).stderr
+    assert (log.count("Stopped by SIGUSR1"), "Traceback" in log, Path("job.h5.parts").exists()) == (1, False, False)
 
 
 def test_time_limits_and_changing_ranks_end_in_the_whole_sweep():
