@@ -5,14 +5,14 @@ from math import ceil, inf
 
 from hpc_mpi.extraction.layout import Layout, shells_to_store
 from hpc_mpi.job.adequacy import cautions
-from hpc_mpi.job.cost import Cost, choose_solver, expected_points, unknowns
+from hpc_mpi.job.cost import expected_points, unknowns
 from hpc_mpi.job.describe import describe_basis, describe_job
 from hpc_mpi.job.machine import node_memory
 from hpc_mpi.job.model import Job
 from hpc_mpi.job.reader import load_job
+from hpc_mpi.job.teams import choose_teams
 from hpc_mpi.physics.landmarks import landmarks
 from hpc_mpi.physics.units import HARTREE_EV
-from hpc_mpi.sweep.groups import rank_groups
 from hpc_mpi.sweep.progress import duration
 
 WANTED_SECONDS = 600
@@ -23,9 +23,9 @@ MARGIN = 1.4
 def command(arguments: Namespace) -> None:
     job = load_job(arguments.job)
     ranks = arguments.ranks or _ranks_that_pay(job)
-    cost, groups, size = _arrangement(job, ranks)
+    teams = choose_teams(job, ranks, inf)
     layout, points = Layout(job, shells_to_store(job), job.atom.rough_energy), expected_points(job)
-    seconds, memory = cost.seconds(points, groups, size), cost.bytes_per_rank(size)
+    seconds, memory = teams.seconds(points), teams.bytes_per_rank
     blocks = ", ".join(
         f"{unknowns(job, s):,} (L = {s.L}{'eo'[s.parity]})" for s in sorted({s.symmetry for s in layout.steps})
     )
@@ -34,7 +34,7 @@ def command(arguments: Namespace) -> None:
 
     print(describe_job(job), f"{describe_basis(job)}; knot spacing {job.basis.spacing:.3g}", sep="\n")
     print(f"Unknowns: {blocks}; {len(layout.steps) - 1} solves per energy")
-    print(f"Solver: {cost.solver}{' (auto)' * (job.solver.method == 'auto')}, {groups} group(s) of {size} rank(s)")
+    print(teams.describe(job))
     print(f"Memory: {memory / 1e9:.3g} GB per rank")
     print(f"Time: {duration(seconds)} on {ranks} rank(s), for {points} points on cores like this one")
     print(f"Result: {stored / 1e6:.3g} MB, and twice that while it is written")
@@ -45,23 +45,15 @@ def command(arguments: Namespace) -> None:
         if inside or mark.label.endswith(" I") or job.energies[0] / 1.2 < mark.photon_energy < 1.2 * job.energies[-1]:
             print(f"  {mark.photon_energy * HARTREE_EV:9.2f} eV{' *'[inside]} {mark.meaning}")
     notes = cautions(job)
-    if not cost.fits(node_memory(), size):
+    if not teams.cost.fits(node_memory(), teams.size):
         notes.append(f"It does not fit in this machine's {node_memory() / 1e9:.3g} GB, so `run` would refuse it here.")
     for note in notes:
         print(f"Note: {note}")
 
 
-def _arrangement(job: Job, ranks: int) -> tuple[Cost, int, int]:
-    """The solver's cost, and the number and size of its groups."""
-    groups = rank_groups(ranks, job.solver.ranks_per_group)
-    cost = choose_solver(job, len(groups), len(groups[0]), inf)
-    groups = groups if cost.solver == "mumps" else rank_groups(ranks, 1)
-    return cost, len(groups), len(groups[0])
-
-
 def _ranks_that_pay(job: Job) -> int:
-    points, groups = expected_points(job), 1
-    cost, _, size = _arrangement(job, job.solver.ranks_per_group)
-    while cost.seconds(points, groups, size) > WANTED_SECONDS and points >= 2 * groups * FEWEST_POINTS_PER_GROUP:
+    points, one = expected_points(job), choose_teams(job, job.solver.ranks_per_group, inf)
+    size, groups = one.size, 1
+    while one.cost.seconds(points, groups, size) > WANTED_SECONDS and points >= 2 * groups * FEWEST_POINTS_PER_GROUP:
         groups *= 2
     return groups * size

@@ -88,9 +88,14 @@ def _check_two_electrons(job: Job) -> None:
 
 def cautions(job: Job) -> list[str]:
     """What limits the meaning of this job's results."""
+    notes = _two_electron_cautions(job) if job.atom.electrons == 2 else []
+    if job.light.order >= 10:
+        notes.append("From 10 photons on, σ in cm units is too small for a double and may read 0. Use sigma_au.")
+    return notes
+
+
+def _two_electron_cautions(job: Job) -> list[str]:
     atom, basis = job.atom, job.basis
-    if atom.electrons == 1:
-        return []
     energy, notes = highest_energy(atom, job.light, np.array(job.energies)), []
     if energy > 0:
         notes.append(

@@ -1,4 +1,4 @@
-"""Predicted time and memory of a job, by either solver, and the choice between them.
+"""Predicted time and memory of a job, by either solver.
 
 The constants are fitted to measurements (benchmarks/check_plan.py). Times scale with the machine's GEMM speed.
 """
@@ -9,7 +9,6 @@ import numpy as np
 
 from hpc_mpi.basis.defects import confinement_error
 from hpc_mpi.basis.pair_space import count_unknowns
-from hpc_mpi.errors import InputError
 from hpc_mpi.job.machine import gemm_speed
 from hpc_mpi.job.model import Job
 from hpc_mpi.physics.angular import coupled_pairs
@@ -136,27 +135,3 @@ def _direct(job: Job, symmetry: Symmetry) -> tuple[float, float, float]:
     front, arm = (basis.order - 1) * pairs * inner, (basis.splines - inner) / inner
     entries = size * pairs * (2 * basis.order - 1) ** 2 / 2
     return front**3 * (4.8 + 8 * arm) * (inner / 85) ** 0.4, size * front * 0.6 * (85 / inner) ** 0.4, entries
-
-
-def choose_solver(job: Job, groups: int, group_size: int, memory_per_rank: float) -> Cost:
-    """The solver that the job names, or the faster one that fits. `group_size` applies to MUMPS alone."""
-    sizes = {"krylov": 1, "mumps": group_size}
-    costs = [predict(job, name) for name in sizes if job.solver.method in (name, "auto")]
-    fitting = [cost for cost in costs if cost.fits(memory_per_rank, sizes[cost.solver])]
-    if fitting:
-        teams = {"krylov": (groups * group_size, 1), "mumps": (groups, group_size)}
-        return min(fitting, key=lambda cost: cost.seconds(len(job.energies), *teams[cost.solver]))
-    cost = costs[0]
-    needed = cost.bytes_per_rank(sizes[cost.solver])
-    cause = f"needs about {needed / 1e9:.3g} GB per rank, and each has {memory_per_rank / 1e9:.3g} GB"
-    if needed <= memory_per_rank:
-        cause = f"needs {cost.matrix_entries:.2g} matrix entries, too many for the 32-bit indices of its ranks"
-    cure = (
-        'Use solver.method = "krylov", raise solver.ranks_per_group'
-        if cost.solver == "mumps"
-        else "Start fewer ranks per node"
-    )
-    raise InputError(
-        f"The job does not fit in memory: with basis.splines = {job.basis.splines} and basis.l_max = "
-        f"{job.basis.l_max}, {cost.solver} {cause}. {cure}, or take a smaller basis."
-    )

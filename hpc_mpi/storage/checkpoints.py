@@ -64,7 +64,7 @@ def point_paths(folder: Path) -> list[Path]:
 
 
 @lru_cache(maxsize=1)
-def _fingerprint(layout: Layout) -> bytes:
+def fingerprint(layout: Layout) -> bytes:
     tables = job_to_tables(layout.job)
     identity = json.dumps([tables["atom"], tables["light"], tables["basis"], layout.shells], sort_keys=True)
     return struct.pack("<I", zlib.crc32(identity.encode()))
@@ -76,13 +76,13 @@ def write_point(folder: Path, layout: Layout, point: Point) -> None:
         with suppress(FileNotFoundError, Damaged):
             if not read_point(path, layout).record["failed"]:
                 return
-    _seal(path, _fingerprint(layout) + point.record.tobytes() + point.functions.astype("<c16").tobytes())
+    _seal(path, fingerprint(layout) + point.record.tobytes() + point.functions.astype("<c16").tobytes())
 
 
 def read_point(path: Path, layout: Layout) -> Point:
-    content, fingerprint = _unseal(path), _fingerprint(layout)
-    if not content.startswith(fingerprint):
+    content, own = _unseal(path), fingerprint(layout)
+    if not content.startswith(own):
         raise Foreign(path)
-    record = np.frombuffer(content, layout.record_type, 1, len(fingerprint)).reshape(()).copy()
-    functions = np.frombuffer(content, "<c16", offset=len(fingerprint) + record.nbytes)
+    record = np.frombuffer(content, layout.record_type, 1, len(own)).reshape(()).copy()
+    functions = np.frombuffer(content, "<c16", offset=len(own) + record.nbytes)
     return Point(record, functions.reshape(len(layout.waves), -1))

@@ -91,6 +91,10 @@ def read_contents(path: Path, verify: bool = False) -> Contents | None:
         contents = Contents.empty(path, header)
     else:
         with open_result_file(path) as file:
+            if header is not None and checkpoints.fingerprint(header.layout) != checkpoints.fingerprint(
+                file.header.layout
+            ):
+                raise InputError(f"{folder} belongs to another sweep than {path}. Move one of them away.")
             records = file.records()
             contents = Contents(path, header or file.header, records, np.arange(len(records)))
             if verify and not (intact := file.intact(records)).all():

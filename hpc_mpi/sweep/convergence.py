@@ -12,8 +12,8 @@ from hpc_mpi.extraction.tables import Table
 from hpc_mpi.job.cost import predict
 from hpc_mpi.job.model import Job
 from hpc_mpi.job.variations import Variation, basis_for, total_error, variations
-from hpc_mpi.sweep.groups import share_of_node
 from hpc_mpi.sweep.in_memory import main_table
+from hpc_mpi.sweep.node import share_of_node
 from hpc_mpi.sweep.world import agreed, from_first_rank
 
 # Coarse knots show in every variation, so a better basis is studied again as long as that is quick.

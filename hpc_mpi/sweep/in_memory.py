@@ -9,15 +9,15 @@ from threadpoolctl import threadpool_limits
 from hpc_mpi.extraction.fit import Fitter
 from hpc_mpi.extraction.layout import Layout, shells_to_store
 from hpc_mpi.extraction.tables import Table, tabulate
-from hpc_mpi.job.cost import choose_solver
 from hpc_mpi.job.model import Job
+from hpc_mpi.job.teams import choose_teams
 from hpc_mpi.solvers.engine import Engine
 from hpc_mpi.sweep.world import mpi
 
 
 @contextmanager
 def engine_alone(job: Job, memory: float) -> Iterator[Engine]:
-    method = choose_solver(job, 1, 1, memory).solver
+    method = choose_teams(job, 1, memory).cost.solver
     engine = Engine(job, mpi().COMM_SELF, method, memory)
     try:
         with threadpool_limits(1):

@@ -3,6 +3,7 @@ import pytest
 from reference import HYDROGEN, PUBLISHED
 from support import assert_close, solve
 
+from hpc_mpi.job.adequacy import cautions
 from hpc_mpi.physics.observables import hydrogen_one_photon
 from hpc_mpi.physics.units import LIGHT_SPEED
 
@@ -82,3 +83,4 @@ def test_cross_sections_that_underflow_in_cm_stay_in_atomic_units():
     result = solve(atom="H", light={"photons": 11, "energy": "0.0473 au"})
     assert (result.sigma[0], result.status[0]) == (0, "ok")
     assert 0 < result.sigma_au[0] < np.inf
+    assert "Use sigma_au" in cautions(result.job)[0]

@@ -86,7 +86,7 @@ def test_plan(command):
     basis = {"splines": 85, "order": 7, "l_max": 6, "r0": 50, "r_max": 85, "core_radius": "full"}
     plan = command("plan", saved(helium(["30 eV", "35 eV"], basis=basis)), "--ranks", 2).out
     assert "58,055 (L = 2e)" in plan
-    assert "Solver: krylov (auto), 2 group(s)" in plan
+    assert "Solver: krylov (auto: the faster one that fits), 2 group(s)" in plan
     assert re.search(r"--ntasks=2 --mem-per-cpu=\d+M --time=00:\d\d:00", plan)
     assert "32.70 eV* threshold of the ion's shell n=2 by 2 photons" in plan
     assert [path.name for path in Path().iterdir()] == ["job.toml"]

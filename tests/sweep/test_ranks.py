@@ -5,7 +5,7 @@ import pytest
 from support import assert_same_sweep, cli, helium, hydrogen, python, saved, solve, sweep
 
 import hpc_mpi
-from hpc_mpi.sweep.groups import rank_groups
+from hpc_mpi.job.teams import rank_groups
 from hpc_mpi.sweep.schedule import Schedule, coarse_to_fine
 
 
@@ -59,6 +59,20 @@ assert len(result.sigma) == 4 + half
 def test_a_reading_command_under_mpirun_prints_once():
     solve(hydrogen(), "job.h5")
     assert cli("export", "job.h5", ranks=2).stdout == cli("export", "job.h5").stdout
+
+
+def test_blas_threads_fit_the_cores_of_each_rank():
+    code = """
+import os
+from hpc_mpi.job.machine import core_quota
+from hpc_mpi.sweep.node import share_of_node
+from hpc_mpi.sweep.world import mpi
+
+del os.environ["OPENBLAS_NUM_THREADS"]
+share, cores = share_of_node(mpi().COMM_WORLD), min(len(os.sched_getaffinity(0)), core_quota())
+print(share.threads_for("mumps") == max(1, cores // mpi().COMM_WORLD.size) and share.threads_for("krylov") == 1)
+"""
+    assert [python(code, ranks=ranks).stdout.count("True") for ranks in (1, 2)] == [1, 2]
 
 
 def test_unconnected_copies_are_refused():

@@ -108,6 +108,13 @@ def test_a_damaged_header_loses_no_checkpoint():
     assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(job))
 
 
+def test_checkpoints_beside_the_result_of_another_sweep_are_refused():
+    killed_midway(hydrogen(sweep(300)))
+    solve(hydrogen(basis={"theta": 0.5}), "other.h5")
+    Path("other.h5").rename("job.h5")
+    assert "another sweep" in cli("export", "job.h5", status=2).stderr
+
+
 def test_a_damaged_row_of_the_result_is_computed_again():
     import h5py
 
