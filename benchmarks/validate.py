@@ -122,6 +122,19 @@ def energies() -> None:
         row(f"He 2s2p 1P{name}", 12, f"{ours:.7f}", wanted, f"{ours - wanted:+.1e}")
 
 
+def rabbitt() -> None:
+    section("Helium's sideband phase", "Sideband (eV)", "R0", "Phase (rad)", "Error bar", "Change at 1.5 R0")
+    for energies in (["27.9 eV", "34.1 eV"], ["61.5 eV", "61.68 eV", "61.72 eV", "61.76 eV", "61.9 eV"]):
+        job = {"atom": "He", "light": {"scheme": "rabbitt", "energy": energies, "second": {"energy": "1.55 eV"}}}
+        default = solve(**job)
+        basis = default.job.basis
+        r0 = basis.r0 + basis.spacing * round(basis.r0 / 2 / basis.spacing)
+        larger = {"splines": splines_for(basis.spacing, basis.order, r0, 1.7 * r0), "r0": r0, "r_max": 1.7 * r0}
+        phase, check = default.sideband().phase, solve(**job, basis=larger).sideband().phase
+        for energy, value, error, other in zip(default.photon_ev, phase.value, phase.error, check.value, strict=True):
+            row(f"{energy:g}", f"{basis.r0:g}", f"{value:.5f}", f"{error:.0e}", f"{abs(other - value):.0e}")
+
+
 def on_curve(result: hpc_mpi.Result, curve: str) -> tuple[float, float]:
     """σ and its error, summed over the channels that the curve's name stands for."""
     named, chosen = re.fullmatch(r"L(\d)(?:_(\d)(\w)e(\w))?", curve), np.ones(len(result.channels), bool)
@@ -155,5 +168,5 @@ def paper() -> None:
 
 
 if __name__ == "__main__":
-    for table in (hydrogen, two_colours, helium, published, energies, paper):
+    for table in (hydrogen, two_colours, helium, published, energies, paper, rabbitt):
         table()

@@ -17,7 +17,7 @@ from hpc_mpi.physics.chain import Step, chain_of
 
 LONGEST_SLICE = 64
 REUSE_BYTES = 160e6
-_PYTHON_BYTES = 130e6
+_PYTHON_BYTES = 110e6
 _REFERENCE_SPEED = 40e9
 _LARGEST_INDEX = 2**31 - 1
 
@@ -40,7 +40,7 @@ class Cost:
     def seconds(self, points: int, groups: int = 1, group_size: int = 1) -> float:
         each = -(-points // groups)
         work = self.setup_seconds + -(-each // LONGEST_SLICE) * self.slice_seconds + each * self.point_seconds
-        return 1.5 + work / group_size**0.7
+        return 1.5 + work / group_size**0.6
 
     def fits(self, memory_per_rank: float, group_size: int) -> bool:
         return self.bytes_per_rank(group_size) <= memory_per_rank and self.matrix_entries / group_size < _LARGEST_INDEX
@@ -70,7 +70,7 @@ def predict(job: Job, solver: str) -> Cost:
     steps, slowness = chain_of(job.atom, job.light), _REFERENCE_SPEED / gemm_speed()
     splines, solves = job.basis.splines, len(steps) - 1
     if job.atom.electrons == 1:
-        per_step = 1.5e-3 + splines * (4e-6 + 2e-6 * job.light.order)
+        per_step = 8e-4 + splines * (2e-6 + 1e-6 * job.light.order)
         setup = 1e-4 * splines
         return Cost(solver, setup * slowness, 0, solves * per_step * slowness, _PYTHON_BYTES + 3e4 * splines)
 
@@ -85,7 +85,7 @@ def predict(job: Job, solver: str) -> Cost:
     iterations = [_iterations(job, step) for step in steps[1:]]
     if solver == "krylov":
         point = sum((count + 3) * iteration[step.symmetry] for count, step in zip(iterations, steps[1:], strict=True))
-        own += 16 * max(sizes.values()) * (20 + 2 * min(160, 3 * max(iterations) + 12))
+        own += 16 * max(sizes.values()) * (10 + 2 * min(160, 2 * max(iterations)))
         return Cost(solver, setup + 70 * iteration[job.atom.symmetry], 0, point, own)
 
     direct = {symmetry: _direct(job, symmetry) for symmetry in sizes}
@@ -120,7 +120,9 @@ def _iterations(job: Job, step: Step) -> float:
     counts = np.interp(scaled, [-2.2, -1.0, -0.6, -0.2, 0.0, 0.5, 2.0], [9, 11, 19, 34, 40, 25, 18])
     counts *= np.where((confinement_error(job.basis, job.atom.charge, energy) > 1e-3) & (energy > 0), 10, 1)
     counts *= np.log(job.solver.tolerance) / np.log(1e-8)
-    saved = np.interp(np.log10(_spacing_in_phase(job)), [-1.3, -0.5, 0.3], [0.15, 0.6, 1]) if reuse_capacity(job) else 1
+    saved = (
+        np.interp(np.log10(_spacing_in_phase(job)), [-1.3, -0.5, 0.5], [0.05, 0.3, 0.9]) if reuse_capacity(job) else 1
+    )
     return float(counts.mean() * saved)
 
 
