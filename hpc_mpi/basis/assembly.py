@@ -55,7 +55,7 @@ def _patterns(
     """For each j: which rows [i, p] are wanted, their columns, and which entries [i, p, j′, i′, p′] exist."""
     numbers = np.where(space.stored, space.index, -1).astype(np.int32)
     neighbours = _neighbours(numbers, reach, -1)
-    coupled = angular.any(axis=0)
+    coupled = np.count_nonzero(angular, axis=0) > 0
     coupled = (coupled | coupled[space.mirror])[:, None, None, :]
     for j in range(space.outer):
         row = numbers[j, : min(j + 1, space.inner)]

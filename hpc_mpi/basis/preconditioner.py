@@ -98,7 +98,7 @@ class ScreenedPreconditioner:
         Eliminating from the absorbing end inward keeps the pivots of open channels away from zero.
         """
         splines, reach, (outer, pairs, inner) = self._orbitals.splines, self._reach, self._gather.shape
-        bands = np.zeros((outer + 2 * reach, reach + 1, pairs, inner), np.complex64)
+        bands: Array = np.zeros((outer + 2 * reach, reach + 1, pairs, inner), np.complex64)
         free = energy * splines.overlap - self._orbitals.hamiltonian
         for p, (l_inner, l) in enumerate(self._space.pairs):
             band = (free - l * (l + 1) * splines.centrifugal)[:, : reach + 1, None].astype(np.complex64)

@@ -103,7 +103,7 @@ class Budget:
             on_core_share += share * self._on_core_transition(shell, k)
         causes = {"unresolved": self._fit_share / 2, **self._causes}
         largest = np.array(list(causes))[np.argmax(list(causes.values()), axis=0)]
-        verdicts: list[tuple[Any, Array]] = [
+        verdicts: list[tuple[Any, Any]] = [
             ("closed", layout.energy(self._node, self._omega) <= layout.job.atom.first_threshold),
             ("rydberg", self._causes.get("rydberg", np.zeros(len(records))) > 1),
             ("resonant", records["resonant"][:, self._path_steps].any(axis=1)),

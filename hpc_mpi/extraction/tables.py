@@ -100,7 +100,7 @@ def _channels(layout: Layout, rows: Array, highest: float) -> tuple[tuple[Channe
         wave, step = layout.waves[row], layout.steps[layout.step_of_wave[row]]
         if wave.n_core <= 1 or layout.thresholds[wave.n_core] < highest:
             L, initial = step.symmetry.L, layout.job.atom.initial_projections
-            for m, M in np.argwhere(abs(step.weights) > NEGLIGIBLE_WEIGHT).tolist():
+            for m, M in (map(int, place) for place in np.argwhere(abs(step.weights) > NEGLIGIBLE_WEIGHT)):
                 entries.append((Channel._make((*wave, L, M - L, initial[m])), column, step.weights[m, M]))
     channels = sorted({channel for channel, _, _ in entries})
     place = {channel: index for index, channel in enumerate(channels)}

@@ -73,7 +73,7 @@ class _Window:
     """Fits tapered local averages, which are free of the ripple that splines have between their knots."""
 
     def __init__(self, r: Array) -> None:
-        kernel = np.ones(1)
+        kernel: Array = np.ones(1)
         for _ in range(min(_SMOOTHINGS, len(r) // 12)):
             kernel = np.convolve(kernel, np.ones(SAMPLES_PER_INTERVAL) / SAMPLES_PER_INTERVAL)
         shape = (len(r) - len(kernel) + 1, len(r))

@@ -103,7 +103,7 @@ class DrivenChain:
         """Whether a bound state lies within the margin of this energy."""
         atom, margin = self._job.atom, resonance_margin(self._job.atom, self._job.basis)
         shells = self._layout.shell_of_wave[self._layout.rows(index)]
-        if equation.energy.real > atom.threshold(min(shells.tolist(), default=2)):
+        if equation.energy.real > atom.threshold(min(map(int, shells), default=2)):
             return False
         if solution.trouble:  # right on a pole the matrix is singular, so look from beside it
             equation = replace(equation, energy=equation.energy + margin / 8, tolerance=1e-4)

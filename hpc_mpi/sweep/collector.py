@@ -35,7 +35,7 @@ class Collector:
         self._waiting, self._working = list(leaders), set(leaders)
         self._ended, self.failures = False, 0
         self.stop_reason = ""
-        todo = contents.to_solve.tolist()
+        todo = list(map(float, contents.to_solve))
         self._done = self._total = len(contents.header.layout.job.energies) - len(todo)
         self._begin_round(todo)
         self._deal()

@@ -70,7 +70,7 @@ def find_resonances(job: Job, term: str, near: str | None, count: int) -> list[R
     )
     energies, checks = (_eigenvalues(replace(job, basis=each), symmetry, shift, count) for each in (basis, other))
     found = []
-    for energy in np.sort(energies).tolist():
+    for energy in map(complex, np.sort(energies)):
         error = float(abs(checks - energy).min())
         status = "bound" if energy.real < atom.first_threshold else "ok"
         status = "continuum" if error > max(0.02 * abs(energy.imag), 1e-5 * atom.charge**2) else status

@@ -6,7 +6,7 @@ import numpy as np
 class Schedule:
     def __init__(self, energies: list[float], groups: int, longest: int, whole: bool) -> None:
         """With `whole`, slices are as long as they may be. Otherwise they shrink, so that groups end together."""
-        self._stretches: list[list[float]] = [part.tolist() for part in np.array_split(energies, groups)]
+        self._stretches = [list(map(float, part)) for part in np.array_split(energies, groups)]
         self._longest, self._whole = longest, whole or groups == 1
 
     def take(self, group: int) -> list[float]:
