@@ -26,7 +26,7 @@ def main() -> None:
 
     with started(mpi().COMM_SELF), threadpool_limits(1):
         from hpc_mpi.solvers.factorization import Factorization
-        from hpc_mpi.sweep.in_memory import main_table
+        from hpc_mpi.studies.in_memory import main_table
 
         Factorization.load, Factorization.factorize = (timed(Factorization.load), timed(Factorization.factorize))
         job = sweep_job(2, PHOTON_EV, PHOTON_EV, 1, ATI | {"core_radius": "full"}, method="mumps")

@@ -1,9 +1,12 @@
 """The functions that compute. They start MPI and PETSc when first called."""
 
+import atexit
 import os
 import shutil
+import signal
 import tempfile
 import warnings
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +18,7 @@ from hpc_mpi.sweep.world import mpi
 
 if TYPE_CHECKING:
     from hpc_mpi.analysis.result import Result
-    from hpc_mpi.sweep.resonances import Resonance
+    from hpc_mpi.studies.resonances import Resonance
 
 
 def run(
@@ -32,24 +35,26 @@ def run(
     With no `output`, the result is kept in a temporary folder until Python ends. `max_time` is in seconds,
     or as the command takes it. Points that are missing or failed bring a `ResultWarning`.
     """
-    if not isinstance(job, Job):
-        raise InputError(f"run needs a Job, not {type(job).__name__}. Make one with load_job or make_job.")
-    seconds = (
-        None
-        if max_time is None
-        else parse_duration(max_time if isinstance(max_time, str) else f"{max_time:f}s", "max_time")
-    )
+    _require_job(job)
+    limit = f"{max_time:f}s" if isinstance(max_time, Real) else str(max_time)
+    seconds = None if max_time is None else parse_duration(limit, "max_time")
     comm = mpi().COMM_SELF if comm is None else comm
+    if not isinstance(comm, mpi().Intracomm):
+        raise InputError(f"comm is {comm!r}: give an mpi4py communicator such as MPI.COMM_WORLD, or leave it out.")
     if output is None and comm.size > 1:
         raise InputError("A run on several ranks needs an output path that all of them can reach.")
     path = _temporary_folder() / "result.h5" if output is None else Path(output).absolute()
     outcome = run_sweep(comm, job, path, fresh, seconds, quiet)
 
-    from hpc_mpi.analysis.result import open_result
-
+    if outcome.stopped_by in ("SIGINT", "SIGTERM"):  # they are meant for the whole program
+        signal.raise_signal(signal.Signals[outcome.stopped_by])
     if not outcome.has_points:
         raise KeyboardInterrupt(f"Stopped by {outcome.stopped_by} before the first point.")
-    result = open_result(path)
+
+    from hpc_mpi.analysis.result import Result
+    from hpc_mpi.analysis.stored import read_stored
+
+    result = Result(read_stored(path))
     comm.barrier()  # nobody may go on to replace the file while another still reads it
     _warn(outcome)
     return result
@@ -61,15 +66,19 @@ def resonances(job: Job, term: str, near: str | None = None, count: int = 1) -> 
     `near` is an excitation energy such as "60.1 eV", or a negative total energy such as "-0.69 au".
     By default it is what the job absorbs in the middle of its sweep.
     """
+    _require_job(job)
     with started(mpi().COMM_SELF):
-        from hpc_mpi.sweep.resonances import find_resonances
+        from hpc_mpi.studies.resonances import find_resonances
 
         return find_resonances(job, term, near, count)
 
 
-def _temporary_folder() -> Path:
-    import atexit
+def _require_job(job: Job) -> None:
+    if not isinstance(job, Job):
+        raise InputError(f"A Job is needed, not {type(job).__name__}. Make one with load_job or make_job.")
 
+
+def _temporary_folder() -> Path:
     folder = tempfile.mkdtemp(prefix="hpc_mpi-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)

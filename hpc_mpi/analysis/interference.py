@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hpc_mpi.analysis.estimate import Estimate
-from hpc_mpi.analysis.rates import positive
+from hpc_mpi.analysis.rates import rate
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
 from hpc_mpi.extraction.statuses import first_doubt
@@ -18,6 +18,8 @@ from hpc_mpi.physics.channels import Channel
 from hpc_mpi.physics.light import Light
 from hpc_mpi.physics.observables import asymmetry, emission_amplitudes
 from hpc_mpi.physics.units import TIME_S, field_strength
+
+LARGEST_TRUSTED_PHASE_ERROR = 0.1
 
 
 class Sideband(NamedTuple):
@@ -39,9 +41,9 @@ class _Paths(NamedTuple):
 def _paths(light: Light, tables: list[Table], n_core: int | None) -> _Paths:
     """Length-form amplitudes on common channels. Electrons that leave other shells have other energies."""
     shells = sorted({channel.n_core for table in tables for channel in table.channels})
-    shell = shells[0] if n_core is None else n_core
+    shell = shells[0] if n_core in (None, 1) else n_core
     if shell not in shells:
-        raise InputError(f"The ion's shell n = {n_core} is not open in this sweep. Choose among {shells}.")
+        raise InputError(f"The ion's shell n = {n_core} is not open in this sweep. The highest is {max(1, *shells)}.")
     channels = tuple(sorted({c for table in tables for c in table.channels if c.n_core == shell}))
     amplitudes = np.zeros((len(tables), len(tables[0].status), len(channels)), complex)
     errors = np.zeros(amplitudes.shape)
@@ -68,7 +70,6 @@ def sideband(light: Light, tables: dict[str, Table], theta: Array | None, phi: A
     paths = _paths(light, [tables["absorption"], tables["emission"]], n_core)
     amplitudes, errors = paths.amplitudes, paths.errors
     if theta is not None:
-        theta, phi = np.broadcast_arrays(theta, phi)
         resolved = [
             list(emission_amplitudes(paths.channels, each, error, theta.ravel(), phi.ravel()))
             for each, error in zip(amplitudes, errors, strict=True)
@@ -79,9 +80,9 @@ def sideband(light: Light, tables: dict[str, Table], theta: Array | None, phi: A
     with np.errstate(invalid="ignore", divide="ignore"):
         error = np.minimum(np.sqrt((abs(amplitudes * errors[::-1]) ** 2).sum(axis=(0, 2))) / abs(cross), np.pi)
     phase, per_radian = (np.where(cross == 0, np.nan, np.angle(cross)), TIME_S * 1e18 / (2 * light.second.energy))
-    return Sideband(
-        Estimate(phase, error, paths.status), Estimate(phase * per_radian, error * per_radian, paths.status)
-    )
+    weak = ~(error <= LARGEST_TRUSTED_PHASE_ERROR).all(axis=tuple(range(1, error.ndim)))
+    status = first_doubt(paths.status, np.where(weak, "weak", "ok"))
+    return Sideband(Estimate(phase, error, status), Estimate(phase * per_radian, error * per_radian, status))
 
 
 def two_colour_beta(
@@ -89,9 +90,11 @@ def two_colour_beta(
 ) -> dict[int, Estimate]:
     """β_1 … β_4 as [energy, *phase] in the field E1 cos ωt + E2 cos(2ωt + phase)."""
     _require(light, "omega-2omega")
-    first = field_strength(np.array(positive(intensity, "intensity", "W/cm²"))) / 2
-    second = field_strength(np.array(positive(second_intensity, "intensity of the second colour", "W/cm²"))) / 2
-    channels, amplitudes, errors, status = _paths(light, [tables["photons_2"], tables["harmonic"]], n_core)
+    both = [tables["photons_2"], tables["harmonic"]]
+    validity = [rate(light, table, intensity, second_intensity).status for table in both]
+    first, second = field_strength(np.array([intensity, second_intensity])) / 2
+    channels, amplitudes, errors, status = _paths(light, both, n_core)
+    status = first_doubt(status, *validity)
     turn = np.exp(-1j * phase.ravel())[:, None]
     total = first**2 * amplitudes[0][:, None] + second * turn * amplitudes[1][:, None]
     error = np.broadcast_to(np.hypot(first**2 * errors[0], second * errors[1])[:, None], total.shape)

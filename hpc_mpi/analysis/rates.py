@@ -1,44 +1,45 @@
 """Ionization rates at a given intensity, and yields of a Gaussian pulse."""
 
-from math import isfinite, log, pi, sqrt
+from math import log, pi, sqrt
 
 import numpy as np
 from scipy.special import ndtr
 
+from hpc_mpi.analysis.arguments import positive
 from hpc_mpi.analysis.estimate import Estimate
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
+from hpc_mpi.extraction.budget import LARGEST_TRUSTED_ERROR
 from hpc_mpi.extraction.statuses import SOUND, first_doubt
 from hpc_mpi.extraction.tables import Table
 from hpc_mpi.physics.light import Light
 from hpc_mpi.physics.units import HARTREE_EV, TIME_S, field_strength, photon_flux
 
 LARGEST_PONDEROMOTIVE_SHARE = 0.1  # of a photon's energy
+LARGEST_QUIVER_PHASE = 0.5  # k E0/ω², the argument of the Bessel functions that give the sidebands
 LARGEST_YIELD = 0.1
 LARGEST_BEND = 0.1  # of the rate, across the spectrum of the pulse
 _FWHM_PER_DEVIATION = sqrt(8 * log(2))
 _TAIL_WEIGHT = 0.01
 
 
-def positive(value: float | None, name: str, unit: str) -> float:
-    if value is None or not isfinite(value) or value <= 0:
-        raise InputError(f"The {name} is {'missing' if value is None else value}: give a positive number in {unit}.")
-    return value
-
-
 def rate(light: Light, table: Table, intensity: float, second_intensity: float | None) -> Estimate:
     """w = σ Π flux, per second."""
-    intensities = [positive(intensity, "intensity", "W/cm²")]
-    if light.second is not None:
-        intensities.append(positive(second_intensity, "intensity of the second colour", "W/cm²"))
-    elif second_intensity is not None:
-        raise InputError("This sweep has one colour: leave out the second intensity.")
-    by_colour, omega = (np.resize(intensities, len(light.colours)), abs(light.photon_energies(table.photon_energy)))
     counts = np.array(table.process.node)
+    if light.second is None and second_intensity is not None:
+        raise InputError("This sweep has one colour: leave out the second intensity.")
+    by_colour = np.zeros(len(counts))  # the colours alternate between the swept one and the second
+    if counts[0::2].any():
+        by_colour[0::2] = positive(intensity, "intensity", "W/cm²")
+    if counts[1::2].any():
+        by_colour[1::2] = positive(second_intensity, "intensity of the second colour", "W/cm²")
+    omega, field = abs(light.photon_energies(table.photon_energy)), field_strength(by_colour)
     factor = np.prod(photon_flux(by_colour, omega) ** counts, axis=1) / TIME_S
-    ponderomotive = (field_strength(by_colour) / (2 * omega)) ** 2
-    intense = (ponderomotive > LARGEST_PONDEROMOTIVE_SHARE * omega)[:, counts > 0].any(axis=1)
-    status = first_doubt(table.status, np.where(intense, "intense", "ok"))
+
+    k = np.sqrt(2 * table.electron_energy.max(axis=1, keepdims=True).clip(0))
+    intense = (field / (2 * omega)) ** 2 > LARGEST_PONDEROMOTIVE_SHARE * omega
+    intense |= k * field / omega**2 > LARGEST_QUIVER_PHASE
+    status = first_doubt(table.status, np.where(intense.any(axis=1), "intense", "ok"))
     return Estimate(table.sigma * factor, table.sigma_error * factor, status)
 
 
@@ -52,46 +53,61 @@ def pulse_yield(
     if light.second is not None:
         raise InputError("Pulse yields are for one colour. For two, use the rate.")
     duration = positive(duration_fs, "duration", "fs") * 1e-15 / TIME_S
-    bandwidth = shortest = 4 * log(2) / duration
-    if (
-        bandwidth_ev is not None
-        and (bandwidth := positive(bandwidth_ev, "bandwidth", "eV") / HARTREE_EV) < shortest * 0.99
-    ):
-        raise InputError(
-            f"A pulse of {duration_fs:g} fs has a bandwidth of at least {shortest * HARTREE_EV:.3g} eV, "
-            f"not {bandwidth_ev:g}. Raise it, or leave it out."
-        )
-    omega, spread = table.photon_energy, bandwidth / _FWHM_PER_DEVIATION
+    omega, spread = table.photon_energy, _bandwidth(duration, bandwidth_ev) / _FWHM_PER_DEVIATION
 
     def of_order(order: Table) -> Array:
+        """The yield, its error from σ, and its error from the gaps between the points."""
         value, error, _ = rate(light, order, intensity, None)
         photons = order.process.photons
         seconds = TIME_S * duration * sqrt(pi / (4 * log(2) * photons))
-        return seconds * _smoothed(omega, np.array([value, error]), spread / sqrt(photons))
+        averages, unsampled = _averaged(omega, np.array([value, error]), spread / sqrt(photons))
+        in_reach = order.electron_energy.max(axis=1) > -4 * spread * sqrt(photons)
+        return np.where(in_reach, seconds * np.array([*averages, unsampled[0]]), 0)
 
-    (value, error), at_centre = of_order(table), rate(light, table, intensity, None)
-    doubtful = ~np.isin(table.status, SOUND)
-    average, near_doubt = _smoothed(omega, np.array([at_centre.value, doubtful]), spread)
+    (value, error, unsampled), at_centre = of_order(table), rate(light, table, intensity, None)
+    (average, near_doubt), _ = _averaged(omega, np.array([at_centre.value, ~np.isin(table.status, SOUND)]), spread)
     # Only the total energy matters to a final state, but an intermediate one sees each photon's own.
-    narrow = (abs(average - at_centre.value) > LARGEST_BEND * average) & (table.process.photons > 1)
+    bent = ~(abs(average - at_centre.value) <= LARGEST_BEND * average) & (table.process.photons > 1)
     outside = ndtr((omega[:1] - omega) / spread) + ndtr((omega - omega[-1:]) / spread)
     verdicts = {
         "depleted": sum(of_order(each)[0] for each in tables) > LARGEST_YIELD,
-        "narrow": narrow | (near_doubt > _TAIL_WEIGHT),
+        "narrow": bent | (near_doubt > _TAIL_WEIGHT) | np.isnan(value),
+        "coarse": ~(unsampled <= LARGEST_TRUSTED_ERROR * value),
         "edge": (outside > _TAIL_WEIGHT) & (spread > 1e-4 * omega),
     }
-    own = np.where((at_centre.status == "closed") & (value > 0), "ok", at_centre.status)
-    return Estimate(value, error, first_doubt(own, np.select(list(verdicts.values()), list(verdicts), "ok")))
+    own = np.where((at_centre.status == "closed") & (value + unsampled != 0), "ok", at_centre.status)
+    status = first_doubt(own, np.select(list(verdicts.values()), list(verdicts), "ok"))
+    return Estimate(value, error + unsampled, status)
 
 
-def _smoothed(x: Array, curves: Array, spread: float) -> Array:
-    """Gaussian averages of the straight lines through curves[:, x], over the range of x."""
-    smoothed = curves.astype(float)
-    for index, centre in enumerate(x if len(x) > 1 else []):
+def _bandwidth(duration: float, bandwidth_ev: float | None) -> float:
+    shortest = 4 * log(2) / duration
+    if bandwidth_ev is None:
+        return shortest
+    if positive(bandwidth_ev, "bandwidth", "eV") < 0.99 * shortest * HARTREE_EV:
+        raise InputError(
+            f"A pulse this short has a bandwidth of at least {shortest * HARTREE_EV:.3g} eV, "
+            f"not {bandwidth_ev:g}. Raise it, or leave it out."
+        )
+    return bandwidth_ev / HARTREE_EV
+
+
+def _averaged(x: Array, curves: Array, spread: float) -> tuple[Array, Array]:
+    """Gaussian averages of the straight lines through curves[:, x], and what the gaps in x leave uncertain.
+
+    Where the gaps are too wide to tell the curve's shape, its own value is the better average.
+    """
+    if len(x) < 2:
+        return curves, 0 * curves
+    smoothed = np.empty(curves.shape)
+    for index, centre in enumerate(x):
         first, last = np.searchsorted(x, [centre - 6 * spread, centre + 6 * spread])
         near = slice(max(0, first - 1), last + 1)
         t, y = (x[near] - centre) / spread, curves[:, near]
         mass, moment = np.diff(ndtr(t)), -np.diff(np.exp(-t * t / 2)) / sqrt(2 * pi)
         slope = np.diff(y) / np.diff(t)
         smoothed[:, index] = ((y[:, :-1] - slope * t[:-1]) @ mass + slope @ moment) / mass.sum()
-    return smoothed
+    gaps = np.pad(np.diff(x), 1)
+    # Straight lines add h²/12 of the curvature, where the Gaussian adds spread²/2.
+    share = (np.maximum(gaps[:-1], gaps[1:]) / spread) ** 2 / 6
+    return np.where(share > 1, curves, smoothed), abs(smoothed - curves) * share.clip(max=1)

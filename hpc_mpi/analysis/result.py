@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hpc_mpi.analysis import interference, rates
+from hpc_mpi.analysis.arguments import angles
 from hpc_mpi.analysis.estimate import Estimate
 from hpc_mpi.analysis.interference import Sideband
 from hpc_mpi.analysis.stored import Stored, read_stored
@@ -25,7 +26,10 @@ from hpc_mpi.storage.variables import solve_variables, table_variables
 
 def open_result(path: str | os.PathLike[str]) -> "Result":
     """The main process of a finished, stopped or running sweep."""
-    return Result(read_stored(Path(path)))
+    stored = read_stored(Path(path))
+    for shortfall in stored.shortfalls():
+        warnings.warn(shortfall, ResultWarning, 2)
+    return Result(stored)
 
 
 class Result:
@@ -68,7 +72,7 @@ class Result:
 
     def angular_distribution(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> Estimate:
         """dσ/dΩ per steradian as [energy, *grid], where the polar and azimuthal angles broadcast to the grid."""
-        theta, phi = np.broadcast_arrays(np.asarray(theta, float), np.asarray(phi, float))
+        theta, phi = angles(theta=theta, phi=phi)
         table, job = self._table, self.job
         emitted = emission_amplitudes(
             table.channels, table.amplitude, table.amplitude_error, theta.ravel(), phi.ravel()
@@ -92,17 +96,16 @@ class Result:
 
     def sideband(self, theta: ArrayLike | None = None, phi: ArrayLike = 0.0, *, n_core: int | None = None) -> Sideband:
         """RABBITT phases and delays in the given directions, or of the whole sideband."""
-        polar = None if theta is None else np.asarray(theta, float)
-        return interference.sideband(self.job.light, self._stored.tables, polar, np.asarray(phi, float), n_core)
+        polar, azimuth = angles(theta=0.0 if theta is None else theta, phi=phi)
+        light, tables = self.job.light, self._stored.tables
+        return interference.sideband(light, tables, None if theta is None else polar, azimuth, n_core)
 
     def two_colour_beta(
         self, phase: ArrayLike, intensity: float, second_intensity: float, *, n_core: int | None = None
     ) -> dict[int, Estimate]:
         """β_1 … β_4 of ω + 2ω as [energy, *phase], in the field E1 cos ωt + E2 cos(2ωt + phase)."""
-        light, tables = self.job.light, self._stored.tables
-        return interference.two_colour_beta(
-            light, tables, np.asarray(phase, float), intensity, second_intensity, n_core
-        )
+        light, tables, [phases] = self.job.light, self._stored.tables, angles(phase=phase)
+        return interference.two_colour_beta(light, tables, phases, intensity, second_intensity, n_core)
 
     def to_xarray(self) -> Any:
         """An xarray.Dataset with the names and units of the result file."""

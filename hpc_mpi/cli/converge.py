@@ -4,6 +4,7 @@ from argparse import Namespace
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
+from hpc_mpi.cli.exits import FAILED_POINTS, FINISHED
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.adequacy import check_job
 from hpc_mpi.job.describe import describe_basis, describe_job
@@ -17,13 +18,13 @@ from hpc_mpi.sweep.session import started
 from hpc_mpi.sweep.world import from_first_rank, world
 
 if TYPE_CHECKING:
-    from hpc_mpi.sweep.convergence import Study
+    from hpc_mpi.studies.convergence import Study
 
 
-def command(arguments: Namespace) -> None:
+def command(arguments: Namespace) -> int:
     comm = world()
     with started(comm):
-        from hpc_mpi.sweep.convergence import advise, at_few_energies, study
+        from hpc_mpi.studies.convergence import advise, at_few_energies, study
 
         job = from_first_rank(comm, lambda: load_job(arguments.job))
         for line in (describe_job(job), describe_basis(job), "Improving one setting at a time"):
@@ -35,6 +36,7 @@ def command(arguments: Namespace) -> None:
     if comm.rank == 0 and first.worst:
         print(f"For {arguments.accuracy:g}, {'as checked' if checked else 'by extrapolation'}, take:\n")
         _print_basis(replace(job, basis=basis))
+    return FAILED_POINTS if "failed" in first.table.status else FINISHED
 
 
 def _report(study: "Study") -> None:
@@ -52,7 +54,7 @@ def _report(study: "Study") -> None:
     if study.worst:
         print(f"\nThis basis gives sigma to about {total_error(study.worst):.1e}.", flush=True)
     else:
-        print("\nNone of these energies has a cross section to judge by. Try others, or more with --points.")
+        print("\nNone of these energies has a cross section to judge by. Try more with --points.")
 
 
 def _print_row(name: str, *cells: str) -> None:

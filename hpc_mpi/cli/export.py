@@ -7,6 +7,7 @@ from hpc_mpi.analysis import export, rates
 from hpc_mpi.analysis.stored import read_stored
 from hpc_mpi.cli.reading import remark
 from hpc_mpi.errors import InputError
+from hpc_mpi.physics.units import cross_section_unit
 
 
 def command(arguments: Namespace) -> None:
@@ -25,4 +26,7 @@ def command(arguments: Namespace) -> None:
             status = estimate.status
             columns |= export.estimate_columns(name, estimate) | {f"{name}_status": status}
     (export.write_table if arguments.table else export.write_csv)(columns, sys.stdout)
+    if light.second is not None:
+        unit = cross_section_unit(table.process.photons)
+        print(f"Note: This is {table.process.name}. With both colours counted, σ is in {unit}.", file=sys.stderr)
     remark(stored, status)

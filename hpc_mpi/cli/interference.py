@@ -15,6 +15,11 @@ from hpc_mpi.errors import InputError
 def command(arguments: Namespace) -> None:
     stored = read_stored(arguments.result)
     result, scheme = Result(stored), stored.layout.job.light.scheme
+    idle = {"rabbitt": ("intensity", "second_intensity"), "omega-2omega": ("theta", "phi")}.get(scheme, ())
+    if given := [name for name in idle if getattr(arguments, name)]:
+        raise InputError(f'--{given[0].replace("_", "-")} has no meaning for light.scheme = "{scheme}". Leave it out.')
+    if arguments.phi and arguments.theta is None:
+        raise InputError("--phi needs --theta. Without both, the sum is over all directions.")
     if scheme == "rabbitt":
         axis = {} if arguments.theta is None else {"theta": np.array(arguments.theta)}
         sideband = result.sideband(arguments.theta, arguments.phi, n_core=arguments.n_core)

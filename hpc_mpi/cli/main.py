@@ -13,7 +13,7 @@ from hpc_mpi.cli.exits import BAD_INPUT, FINISHED, OTHER_FAILURE, STOPPED
 from hpc_mpi.errors import InputError, StorageError
 from hpc_mpi.launcher import launched_rank
 
-_ON_EVERY_RANK = ("run", "converge", "doctor")
+_ON_EVERY_RANK = ("run", "converge", "resonances", "doctor")
 
 
 def main(words: list[str] | None = None) -> int:

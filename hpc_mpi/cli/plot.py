@@ -14,6 +14,7 @@ def command(arguments: Namespace) -> None:
     matplotlib.use("agg")
     stored = read_stored(arguments.result)
     result, figure = (Result(stored, arguments.process), arguments.output or arguments.result.with_suffix(".png"))
+    figure = figure if figure.suffix else figure.with_suffix(".png")
     result.plot(figure, energy=arguments.energy)
     remark(stored, result.status)
     print(f"Wrote {figure}", file=sys.stderr)

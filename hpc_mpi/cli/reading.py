@@ -11,10 +11,7 @@ from hpc_mpi.job.adequacy import cautions
 
 
 def remark(stored: Stored, status: Array) -> None:
-    job = stored.layout.job
-    notes = [*stored.contents.damage, *cautions(job)]
-    if left := len(stored.contents.pending):
-        notes.append(f"The sweep is unfinished: {left} points are left.")
+    notes = [*stored.shortfalls(), *cautions(stored.layout.job)]
     if len(flagged := status[~np.isin(status, SOUND)]):
         notes.append(f"Not to be trusted: {count_words(flagged)}.")
     for note in notes:

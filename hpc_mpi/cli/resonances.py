@@ -8,9 +8,12 @@ import numpy as np
 from hpc_mpi.api import resonances
 from hpc_mpi.job.describe import describe_basis
 from hpc_mpi.job.reader import load_job
+from hpc_mpi.sweep.world import world
 
 
 def command(arguments: Namespace) -> None:
+    if world().rank:  # one rank does the work, but MPI starts only on all of them
+        return
     job = load_job(arguments.job)
     found = resonances(job, arguments.term, arguments.near, arguments.count)
 

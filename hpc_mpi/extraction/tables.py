@@ -1,4 +1,4 @@
-"""The collector's work: from the fitted waves of many energies to amplitudes, σ, β and their errors."""
+"""From the fitted waves of many energies to amplitudes, σ, β and their errors."""
 
 from dataclasses import dataclass
 

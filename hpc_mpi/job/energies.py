@@ -8,7 +8,7 @@ import numpy as np
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.model import SAME_ENERGY, Adaptive
 from hpc_mpi.job.quantities import HARTREE, Quantity, Unit, parse_energy, parse_photon, parse_quantity
-from hpc_mpi.job.tables import Table
+from hpc_mpi.job.sections import Section
 from hpc_mpi.job.values import refusal
 
 MAX_ENERGIES = 1_000_000
@@ -22,7 +22,7 @@ _TOO_MANY = f"a job is limited to {MAX_ENERGIES:,} energies: use fewer, or split
 def read_energies(typed: Any) -> tuple[tuple[float, ...], Adaptive | None]:
     """Rising, distinct energies in hartree, and the rule for adding more if there is one."""
     if isinstance(typed, dict):
-        table = Table(_KEY, typed, _RANGE_KEYS)
+        table = Section(_KEY, typed, _RANGE_KEYS)
         energies = _read_range(table)
         return _distinct(energies), _read_adaptive(table, energies)
     if isinstance(typed, list):
@@ -46,13 +46,13 @@ def _read_list(items: list[Any]) -> list[float]:
 def _read_item(item: Any, key: str) -> list[float]:
     if not isinstance(item, dict):
         return [parse_energy(item, key)]
-    table = Table(key, item, _RANGE_KEYS)
+    table = Section(key, item, _RANGE_KEYS)
     if "tolerance" in table:
         raise table.refusal("tolerance", "an adaptive range must stand alone: take it out of the list")
     return _read_range(table)
 
 
-def _read_range(table: Table) -> list[float]:
+def _read_range(table: Section) -> list[float]:
     start = parse_photon(table.require("start", '"13 eV"'), table.path("start"))
     stop = parse_photon(table.require("stop", '"24 eV"'), table.path("stop"))
     if "max_count" in table and "tolerance" not in table:
@@ -72,7 +72,7 @@ def _read_range(table: Table) -> list[float]:
     return _even_grid(low, high, count, unit)
 
 
-def _stepped_range(table: Table, start: Quantity, stop: Quantity) -> list[float]:
+def _stepped_range(table: Section, start: Quantity, stop: Quantity) -> list[float]:
     """Steps go up from the smaller end, so that the order of the ends never matters."""
     for rival in ("count", "tolerance"):
         if rival in table:
@@ -94,7 +94,7 @@ def _even_grid(low: float, high: float, count: int, unit: Unit) -> list[float]:
     return unit.to_hartree(np.linspace(low, high, count)).tolist()
 
 
-def _read_adaptive(table: Table, energies: list[float]) -> Adaptive | None:
+def _read_adaptive(table: Section, energies: list[float]) -> Adaptive | None:
     if "tolerance" not in table:
         return None
     if abs(energies[-1] - energies[0]) <= SAME_ENERGY * energies[0]:

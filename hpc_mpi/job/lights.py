@@ -3,7 +3,7 @@
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.polarizations import read_polarization
 from hpc_mpi.job.quantities import parse_energy
-from hpc_mpi.job.tables import Table
+from hpc_mpi.job.sections import Section
 from hpc_mpi.physics.light import LINEAR, Light, Polarization, SecondColour
 from hpc_mpi.physics.units import HARTREE_EV
 
@@ -12,11 +12,11 @@ MAX_PHOTONS = 20
 _FIXED_PHOTONS = {"rabbitt": 1, "omega-2omega": 2}
 
 
-def read_light(table: Table, lowest_energy: float) -> Light:
+def read_light(table: Section, lowest_energy: float) -> Light:
     scheme = table.choice("scheme", ("direct", *_FIXED_PHOTONS), Light.scheme)
     gauge = table.choice("gauge", ("velocity", "length"), Light.gauge)
     polarization = _polarization(table, LINEAR)
-    second_table = Table("light.second", table.get("second", {}))
+    second_table = Section("light.second", table.get("second", {}))
     second_polarization = _polarization(second_table, polarization)
     if scheme == "direct":
         table.require("photons", "2")
@@ -31,23 +31,23 @@ def read_light(table: Table, lowest_energy: float) -> Light:
     return Light(photons, polarization, gauge, scheme, second)
 
 
-def _polarization(table: Table, default: Polarization) -> Polarization:
+def _polarization(table: Section, default: Polarization) -> Polarization:
     if "polarization" not in table:
         return default
     return read_polarization(table["polarization"], table.path("polarization"))
 
 
-def _energy(table: Table) -> float:
+def _energy(table: Section) -> float:
     return parse_energy(table.require("energy", '"1.55 eV"'), table.path("energy"))
 
 
-def _fixed_photons(table: Table, photons: int, scheme: str) -> int:
+def _fixed_photons(table: Section, photons: int, scheme: str) -> int:
     if table.integer("photons", -MAX_PHOTONS, MAX_PHOTONS, photons) != photons:
         raise table.refusal("photons", f'the scheme "{scheme}" fixes this: write {photons}, or remove the key')
     return photons
 
 
-def _direct_colour(table: Table, polarization: Polarization, first_photons: int) -> SecondColour:
+def _direct_colour(table: Section, polarization: Polarization, first_photons: int) -> SecondColour:
     photons = table.integer("photons", -MAX_PHOTONS, MAX_PHOTONS, 1)
     if photons == 0:
         raise table.refusal("photons", "write 1 to absorb a photon or -1 to emit one, or remove [light.second]")
@@ -57,7 +57,7 @@ def _direct_colour(table: Table, polarization: Polarization, first_photons: int)
     return SecondColour(_energy(table), photons, polarization)
 
 
-def _dressing_colour(table: Table, polarization: Polarization, lowest_sideband: float) -> SecondColour:
+def _dressing_colour(table: Section, polarization: Polarization, lowest_sideband: float) -> SecondColour:
     energy = _energy(table)
     if energy >= lowest_sideband:
         lowest = f"{lowest_sideband * HARTREE_EV:.6g} eV"
@@ -65,7 +65,7 @@ def _dressing_colour(table: Table, polarization: Polarization, lowest_sideband: 
     return SecondColour(energy, _fixed_photons(table, 1, "rabbitt"), polarization)
 
 
-def _second_harmonic(table: Table, polarization: Polarization) -> SecondColour:
+def _second_harmonic(table: Section, polarization: Polarization) -> SecondColour:
     for key in ("energy", "photons"):
         if key in table:
             raise table.refusal(key, 'in "omega-2omega" the second colour is one photon of 2ω: remove the key')

@@ -6,7 +6,7 @@ from typing import Any
 from hpc_mpi.basis.settings import Basis
 from hpc_mpi.job.adequacy import MAX_L, MAX_SPLINES
 from hpc_mpi.job.model import Extraction, SolverSettings
-from hpc_mpi.job.tables import Table
+from hpc_mpi.job.sections import Section
 from hpc_mpi.job.values import is_word, parse_flag, parse_number, refusal
 from hpc_mpi.physics.atom import Atom
 
@@ -17,7 +17,7 @@ MIN_WINDOW_SPACINGS = 4
 _BASIS_INTEGERS = {"splines": (1, MAX_SPLINES), "order": (3, 16), "l_max": (0, MAX_L)}
 
 
-def read_given_basis(table: Table, atom: Atom) -> dict[str, Any]:
+def read_given_basis(table: Section, atom: Atom) -> dict[str, Any]:
     """Only the settings that were typed."""
     given: dict[str, Any] = {
         key: table.integer(key, *limits) for key, limits in _BASIS_INTEGERS.items() if key in table
@@ -33,7 +33,7 @@ def read_given_basis(table: Table, atom: Atom) -> dict[str, Any]:
     return given
 
 
-def read_extraction_settings(table: Table, base: Extraction) -> Extraction:
+def read_extraction_settings(table: Section, base: Extraction) -> Extraction:
     """The window still needs `check_window`, once the basis is known."""
     return Extraction(
         n_max=table.integer("n_max", 1, 30, base.n_max),
@@ -55,7 +55,7 @@ def check_window(window: tuple[float, float] | None, basis: Basis) -> None:
         raise refusal("extraction.window", list(window), cure)
 
 
-def read_solver(table: Table) -> SolverSettings:
+def read_solver(table: Section) -> SolverSettings:
     default = SolverSettings()
     return SolverSettings(
         method=table.choice("method", ("auto", "mumps", "krylov"), default.method),
@@ -65,7 +65,7 @@ def read_solver(table: Table) -> SolverSettings:
     )
 
 
-def _read_radius(table: Table, key: str, otherwise: str = "") -> float:
+def _read_radius(table: Section, key: str, otherwise: str = "") -> float:
     expected = f"a radius in bohr, as a plain number above 0 and up to {MAX_RADIUS:,.0f}{otherwise}"
     radius = parse_number(table[key], table.path(key), expected)
     if not 0 < radius <= MAX_RADIUS:
@@ -73,7 +73,7 @@ def _read_radius(table: Table, key: str, otherwise: str = "") -> float:
     return radius
 
 
-def _read_theta(table: Table) -> float:
+def _read_theta(table: Section) -> float:
     expected = "an angle in radians between 0 and π/2, such as 0.7"
     theta = parse_number(table["theta"], table.path("theta"), expected)
     if theta >= pi / 2:
@@ -84,7 +84,7 @@ def _read_theta(table: Table) -> float:
     return theta
 
 
-def _read_core_radius(table: Table, atom: Atom) -> float | None:
+def _read_core_radius(table: Section, atom: Atom) -> float | None:
     if is_word(table["core_radius"], "full"):
         return None
     if atom.electrons == 1:
@@ -92,7 +92,7 @@ def _read_core_radius(table: Table, atom: Atom) -> float | None:
     return _read_radius(table, "core_radius", ', or "full"')
 
 
-def _read_window(table: Table) -> tuple[float, float] | None:
+def _read_window(table: Section) -> tuple[float, float] | None:
     typed, expected = table["window"], "[from, to] in bohr with 0 < from < to, such as [30, 50]"
     if is_word(typed, "auto"):
         return None

@@ -6,7 +6,7 @@ from contextlib import suppress
 from math import cos, hypot, radians, sin, sqrt, tau
 from typing import Any
 
-from hpc_mpi.job.tables import Table
+from hpc_mpi.job.sections import Section
 from hpc_mpi.job.values import COMMA_CURE, parse_choice, parse_number, refusal, tidy
 from hpc_mpi.physics.light import CIRCULAR, LINEAR, Polarization
 
@@ -30,7 +30,7 @@ def read_polarization(typed: Any, key: str) -> Polarization:
         return _from_vector(typed, key)
     if not isinstance(typed, dict):
         return NAMED[parse_choice(typed, key, tuple(NAMED), f", or one of {_EXAMPLES}")]
-    table = Table(key, typed, (*_FORMS, "azimuth"))
+    table = Section(key, typed, (*_FORMS, "azimuth"))
     if sum(form in table for form in _FORMS) != 1:
         raise refusal(key, typed, f"give exactly one of {_EXAMPLES}")
     if "vector" in table:
@@ -47,7 +47,7 @@ def read_polarization(typed: Any, key: str) -> Polarization:
     return _normalized(scale * (c - 1j * e * s), scale * (s + 1j * e * c), 0)
 
 
-def _read_angle(table: Table, key: str) -> float:
+def _read_angle(table: Section, key: str) -> float:
     angle = parse_number(table.get(key, 0), table.path(key), "an angle in radians, as a plain number")
     if abs(angle) > tau:
         raise table.refusal(key, f"this looks like degrees, but angles are in radians: write {radians(angle)!r}")

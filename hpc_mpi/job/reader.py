@@ -11,7 +11,7 @@ from hpc_mpi.job.energies import read_energies
 from hpc_mpi.job.lights import read_light
 from hpc_mpi.job.model import Extraction, Job
 from hpc_mpi.job.numerics import check_window, read_extraction_settings, read_given_basis, read_solver
-from hpc_mpi.job.tables import Table
+from hpc_mpi.job.sections import Section
 from hpc_mpi.job.targets import read_atom
 from hpc_mpi.job.text import parse_tables, read_text
 from hpc_mpi.job.toml_writer import plain, toml_document
@@ -44,15 +44,15 @@ def make_job(
 
 def read_extraction(table: dict[str, Any], basis: Basis, base: Extraction) -> Extraction:
     """`base` with the settings of an [extraction] table laid over it."""
-    extraction = read_extraction_settings(Table("extraction", plain(table)), base)
+    extraction = read_extraction_settings(Section("extraction", plain(table)), base)
     check_window(extraction.window, basis)
     return extraction
 
 
 def _read_job(typed: dict[str, Any]) -> Job:
-    document = Table("", typed)
+    document = Section("", typed)
     # Unknown keys are reported first: a key that seems to be missing is often misspelt or misplaced.
-    tables = {name: Table(name, document.get(name, {})) for name in document.keys}
+    tables = {name: Section(name, document.get(name, {})) for name in document.keys}
     atom = read_atom(document.get("atom", {}))
     energies, adaptive = read_energies(tables["light"].require("energy", '"15 eV"'))
     light = read_light(tables["light"], energies[0])

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import replace
 from typing import Any
 
-from hpc_mpi.job.tables import Table
+from hpc_mpi.job.sections import Section
 from hpc_mpi.job.toml_writer import plain
 from hpc_mpi.job.values import closest, is_word, parse_integer, refusal, tidy
 from hpc_mpi.physics.atom import ORBITAL_LETTERS, SYMBOLS, Atom, Symmetry
@@ -21,7 +21,7 @@ _SUPERSCRIPTS = str.maketrans({"¹": "^1", "²": "^2", "³": "^3"})
 
 
 def read_atom(table: dict[str, Any]) -> Atom:
-    entries = Table("atom", plain(table))
+    entries = Section("atom", plain(table))
     atom = _read_name(entries)
     if not is_word(entries.get("state", "ground"), "ground"):
         state = _folded(str(entries["state"]).translate(_SUPERSCRIPTS))
@@ -45,7 +45,7 @@ def _folded(text: str) -> str:
     return tidy(unicodedata.normalize("NFKC", text)).lower()
 
 
-def _read_name(table: Table) -> Atom:
+def _read_name(table: Section) -> Atom:
     typed = table.require("name", '"He"')
     match = _NAME.fullmatch(_folded(typed).replace(" ", "")) if isinstance(typed, str) else None
     if not match or match[1] not in _CHARGES:
@@ -64,7 +64,7 @@ def _read_name(table: Table) -> Atom:
     return Atom(charge, electrons)
 
 
-def _read_orbital(table: Table, digits: str, letter: str) -> tuple[int, int]:
+def _read_orbital(table: Section, digits: str, letter: str) -> tuple[int, int]:
     n, l = int(digits), ORBITAL_LETTERS.find(letter)
     if l < 0:
         letters = " ".join(ORBITAL_LETTERS)
@@ -76,7 +76,7 @@ def _read_orbital(table: Table, digits: str, letter: str) -> tuple[int, int]:
     return n, l
 
 
-def _one_electron_state(table: Table, atom: Atom, state: str) -> Atom:
+def _one_electron_state(table: Section, atom: Atom, state: str) -> Atom:
     match = re.fullmatch(_ORBITAL, state.replace(" ", ""))
     if not match or re.search("[0-9] [0-9]", state):
         raise table.refusal("state", f'{atom.name} has one electron: write its orbital, such as "1s" or "2p"')
@@ -84,7 +84,7 @@ def _one_electron_state(table: Table, atom: Atom, state: str) -> Atom:
     return replace(atom, n=n, l=l)
 
 
-def _two_electron_state(table: Table, atom: Atom, state: str) -> Atom:
+def _two_electron_state(table: Section, atom: Atom, state: str) -> Atom:
     match = _TWO_ELECTRONS.fullmatch(state)
     if not match:
         examples = '"1s2 1S", "1s2s 3S" or "1s2p 1P"'
@@ -101,7 +101,7 @@ def _two_electron_state(table: Table, atom: Atom, state: str) -> Atom:
     return _select_term(table, allowed, *match.groups("")[4:])
 
 
-def _select_term(table: Table, allowed: list[Atom], multiplicity: str, letter: str, parity: str, j: str) -> Atom:
+def _select_term(table: Section, allowed: list[Atom], multiplicity: str, letter: str, parity: str, j: str) -> Atom:
     options = " or ".join(f'"{atom.state}"' for atom in allowed)
     l = allowed[0].l
     fitting = [atom for atom in allowed if multiplicity in ("", str(2 * atom.spin + 1))]

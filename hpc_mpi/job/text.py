@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.tables import KEYS
+from hpc_mpi.job.sections import KEYS
 from hpc_mpi.job.values import COMMA_CURE, LOOKALIKES, NUMBER, closest, shorten
 
 MAX_FILE_MB = 64

@@ -46,17 +46,21 @@ class Contents:
 
     @property
     def pending(self) -> Array:
-        """The job's energies that have no record."""
-        energies = np.array(self.header.layout.job.energies)
-        return energies[not_among(energies, self.records["photon_energy"])]
+        """The job's energies that have no record, or one that was solved to a looser tolerance than the job's."""
+        job, records = self.header.layout.job, self.records
+        rough = ((records["step_residual"] > job.solver.tolerance) & (records["resonant"] == 0)).any(axis=1)
+        return self._apart_from(~rough | (records["failed"] != 0))
 
     @property
     def to_solve(self) -> Array:
-        """Those, and the ones that failed or were solved to a looser tolerance than the job's."""
-        job, records = self.header.layout.job, self.records
-        rough = (records["step_residual"] > job.solver.tolerance) & (records["resonant"] == 0)
-        again = records["photon_energy"][rough.any(axis=1) | (records["failed"] != 0)]
-        return np.sort(np.concatenate([self.pending, again[~not_among(again, np.array(job.energies))]]))
+        """Those, and the ones that failed."""
+        return np.union1d(self.pending, self._apart_from(self.records["failed"] == 0))
+
+    def _apart_from(self, chosen: Array) -> Array:
+        """A stored energy is given as it is stored, so that its new record replaces the old one."""
+        energies, stored = np.array(self.header.layout.job.energies), self.records["photon_energy"]
+        others = stored[~chosen]
+        return np.union1d(energies[not_among(energies, stored)], others[~not_among(others, energies)])
 
     def functions(self) -> Iterator[Array]:
         """The channel functions of each record in turn."""
@@ -97,6 +101,9 @@ def read_contents(path: Path, verify: bool = False) -> Contents | None:
                 raise InputError(f"{folder} belongs to another sweep than {path}. Move one of them away.")
             records = file.records()
             contents = Contents(path, header or file.header, records, np.arange(len(records)))
+            if not file.tables_are_intact():
+                damage.append(f"The tables in {path} are damaged.")
+                verify = True
             if verify and not (intact := file.intact(records)).all():
                 damage.append(f"{np.sum(~intact)} points in {path} are damaged.")
                 contents = contents.part(intact)

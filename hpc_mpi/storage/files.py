@@ -11,6 +11,11 @@ from hpc_mpi.errors import StorageError
 LONGEST_NAME = 255
 
 
+def followed(result: Path) -> Path:
+    """A link to a result stands for that file. Renaming onto the link would replace the link alone."""
+    return result.resolve() if os.path.islink(result) else result
+
+
 def parts_folder(result: Path) -> Path:
     """Where an unfinished sweep keeps its checkpoints."""
     name = os.fsencode(result.name)

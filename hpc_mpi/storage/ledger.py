@@ -30,6 +30,8 @@ class Ledger:
         self.contents = refitted(stored, relabelled(layout, continued(job, layout.job, str(path))))
         if job.basis != layout.job.basis:
             say("Keeping the stored basis. On their own, these energies would get another one.")
+        if job.extraction != layout.job.extraction:
+            say(f"The stored points were fitted with {layout.job.extraction}. They get this job's settings instead.")
         for line in stored.damage:
             say(f"{line} What it held will be made again.")
 
@@ -55,4 +57,4 @@ class Ledger:
         if has_checkpoints(self._path) or (on_disk := read_contents(self._path)) is None:
             return bool(len(self.contents.records))
         refit = any(on_disk.records["fit_key"] != self.layout.fit_key)
-        return refit or on_disk.header.layout.job != self.layout.job
+        return refit or bool(on_disk.damage) or on_disk.header.layout.job != self.layout.job

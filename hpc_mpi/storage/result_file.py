@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,17 @@ def checksums(records: Array, functions: Array) -> Array:
     return np.array([zlib.crc32(rows.tobytes(), zlib.crc32(record.tobytes())) for record, rows in pairs], np.uint32)
 
 
+def tables_checksum(file: Any) -> int:
+    """Over every dataset but the channel functions, which are too large to check at each reading."""
+    names: list[str] = []
+    file.visit(names.append)
+    checksum = 0
+    for name in sorted(set(names) - {"restart/functions", "restart/checksum"}):
+        if isinstance(file[name], h5py.Dataset):
+            checksum = zlib.crc32(file[name][()].tobytes(), checksum)
+    return checksum
+
+
 class ResultFile:
     def __init__(self, file: Any) -> None:
         self._file = file
@@ -53,6 +64,9 @@ class ResultFile:
     def functions(self, rows: slice | int) -> Array:
         return self._file["restart/functions"][rows]
 
+    def tables_are_intact(self) -> bool:
+        return bool(self._file.attrs.get("checksum") == tables_checksum(self._file))
+
     def intact(self, records: Array) -> Array:
         """Which rows still hold what was written."""
         step, stored = rows_per_chunk(self.header.layout), self._file["restart/checksum"][()]
@@ -62,8 +76,13 @@ class ResultFile:
 
 def refuse_foreign_file(path: Path) -> None:
     """Not even --fresh may replace a file that never was a result, such as the job itself."""
-    if path.exists() and path.stat().st_size and not h5py.is_hdf5(path):
-        raise InputError(f"{path} exists and is not an HDF5 file. Choose another output with -o, or remove it.")
+    if not path.exists() or not path.stat().st_size:
+        return
+    foreign = not h5py.is_hdf5(path)
+    with suppress(OSError), h5py.File(path, "r", locking=False) as file:  # else it is a damaged result
+        foreign = "format_version" not in file.attrs
+    if foreign:
+        raise InputError(f"{path} exists and is not a result of hpc_mpi. Choose another output with -o, or remove it.")
 
 
 @contextmanager
@@ -77,11 +96,10 @@ def open_result_file(path: Path) -> Iterator[ResultFile]:
     with file:
         try:
             if file.attrs.get("format") != FORMAT_NAME:
-                raise InputError(f"{path} is not a result of hpc_mpi. {cure}")
+                raise InputError(f"{path} is not a result of hpc_mpi. Check the path.")
             check_version(int(file.attrs["format_version"]), path)
-            result = ResultFile(file)
-        except InputError:
+            yield ResultFile(file)
+        except (InputError, FileNotFoundError):
             raise
         except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"{path} is damaged ({error}). {cure}") from None
-        yield result

@@ -20,7 +20,14 @@ from hpc_mpi.extraction.tables import tabulate
 from hpc_mpi.storage.contents import Contents, remove_checkpoints
 from hpc_mpi.storage.files import explaining_failure, parts_folder, publish
 from hpc_mpi.storage.header import FORMAT_VERSION
-from hpc_mpi.storage.result_file import FORMAT_NAME, checksums, group_name, open_result_file, rows_per_chunk
+from hpc_mpi.storage.result_file import (
+    FORMAT_NAME,
+    checksums,
+    group_name,
+    open_result_file,
+    rows_per_chunk,
+    tables_checksum,
+)
 from hpc_mpi.storage.variables import ENERGY, Variable, solve_variables, table_variables
 
 _UNITS = {"photon_energy": "hartree", "seconds": "s"}
@@ -52,7 +59,7 @@ def write_result(path: Path, contents: Contents | None, comm: Any = None) -> Non
         if comm is not None:
             comm.barrier()
         if contents is not None:
-            _verify(temporary, tables)
+            _verify_and_seal(temporary, tables)
             publish(temporary, path)
             remove_checkpoints(path)
 
@@ -137,9 +144,11 @@ def _write_functions(file: Any, first_row: int, share: Contents) -> None:
         file["restart/checksum"][rows] = checksums(share.records[start : start + step], chunk)
 
 
-def _verify(path: Path, tables: dict[str, Array]) -> None:
-    with h5py.File(path, "r", locking=False) as file:
+def _verify_and_seal(path: Path, tables: dict[str, Array]) -> None:
+    with h5py.File(path, "r+", locking=False) as file:
         whole = all(file[name][()].tobytes() == values.tobytes() for name, values in tables.items())
+        file.attrs["checksum"] = tables_checksum(file)
     with open_result_file(path) as result:
-        if not (whole and result.intact(result.records()).all()):
-            raise OSError("the file did not read back as it was written")
+        whole = whole and bool(result.intact(result.records()).all())
+    if not whole:
+        raise OSError("the file did not read back as it was written")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from hpc_mpi import stop_signals
@@ -18,8 +19,9 @@ from hpc_mpi.job.adequacy import cautions
 from hpc_mpi.job.cost import LONGEST_SLICE, expected_points
 from hpc_mpi.job.describe import describe_basis, describe_job
 from hpc_mpi.job.model import Job
+from hpc_mpi.job.resume import not_among
 from hpc_mpi.job.teams import Teams, choose_teams
-from hpc_mpi.storage.files import parts_folder
+from hpc_mpi.storage.files import followed, parts_folder
 from hpc_mpi.storage.ledger import Ledger
 from hpc_mpi.storage.lock import locked
 from hpc_mpi.storage.result_writer import write_result
@@ -50,7 +52,7 @@ class Sweep:
     _collector: Collector | None = None
 
     def __init__(self, comm: Any, output: Path, versions: dict[str, str], progress: Progress) -> None:
-        self._comm, self._output, self._versions, self._progress = comm.Dup(), output, versions, progress
+        self._comm, self._output, self._versions, self._progress = comm.Dup(), followed(output), versions, progress
         self._share = share_of_node(self._comm)
 
     def run(self, job: Job, fresh: bool, max_time: float | None) -> Outcome:
@@ -81,6 +83,8 @@ class Sweep:
         lines = [describe_job(job), describe_basis(job), *(f"Note: {text}" for text in cautions(job))]
         if not self._ledger.is_new:
             lines.append(f"Going on with {self._output}: {done} points are done, {len(todo)} to go")
+        if others := int(not_among(contents.records["photon_energy"], np.array(job.energies)).sum()):
+            lines.append(f"The result also keeps {others} stored points that this job does not name.")
         if todo or (job.adaptive and next_energies(layout, contents.records)):
             teams = choose_teams(replace(job, energies=todo or job.energies), self._comm.size, self._share.memory)
             lines.append(f"{teams.describe(job)}, about {duration(teams.seconds(expected_points(job) - done))}")

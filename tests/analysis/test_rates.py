@@ -53,7 +53,35 @@ def test_it_warns_of_depletion_resonances_and_strong_fields():
         result.rate(1e15)
 
 
-@pytest.mark.parametrize("pulse", [(0, 10), (1e12, -1), (float("nan"), 10), (1e12, 10, 0.01)])
+def test_a_grid_too_coarse_for_the_pulse_gives_no_false_yield():
+    across_threshold = solve(hydrogen(sweep(6, "10 eV", "20 eV"), {"photons": 1})).pulse_yield(1e11, 10)
+    assert (across_threshold.value[1], across_threshold.status[1]) == (0, "closed")
+
+    coarse, fine = (solve(hydrogen(sweep(count, "7 eV", "10 eV"))).pulse_yield(1e11, 20) for count in (7, 301))
+    assert (abs(coarse.value - fine.value[::50]) < coarse.error)[1:-1].all()
+    assert (coarse.status[2], coarse.status[5]) == ("ok", "coarse")
+
+
+def test_the_neighbours_of_a_pole_are_not_ok_without_a_number():
+    result = solve(hydrogen([f"{omega} au" for omega in (0.3, 0.34, 0.375, 0.41, 0.43)]))
+    value, error, status = result.pulse_yield(1e11, 100)
+    assert np.isfinite((value + error)[status == "ok"]).all()
+
+
+def test_a_dressing_field_that_saturates_the_sideband_is_too_intense():
+    result = solve(atom="H", light={"photons": 1, "energy": "50 eV", "second": {"energy": "1.55 eV"}})
+    assert [result.rate(1e10, dressing).status[0] for dressing in (1e10, 1e12)] == ["ok", "intense"]
+
+
+@pytest.mark.parametrize("theta", [90, np.nan, [], "up", [0, 1, 2]])
+def test_angles_that_cannot_be_radians_on_a_grid_are_refused(theta):
+    with pytest.raises(hpc_mpi.InputError, match="theta"):
+        solve(hydrogen("9 eV")).angular_distribution(theta, [0, 1])
+
+
+@pytest.mark.parametrize(
+    "pulse", [(0, 10), ("1e12", 10), (np.ones(2), 10), (1e12, -1), (float("nan"), 10), (1e12, 10, 0.01)]
+)
 def test_impossible_pulses_are_refused(pulse):
     with pytest.raises(hpc_mpi.InputError):
         solve(hydrogen()).pulse_yield(*pulse)

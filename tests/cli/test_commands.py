@@ -118,7 +118,7 @@ def test_converge_varies_l_max_and_the_core_for_helium(command):
 
 
 def test_resonances(command):
-    table = columns(command("resonances", saved(helium()), "--term", "1S", "--near", "57.8 eV").out)
+    table = columns(cli("resonances", saved(helium()), "--term", "1S", "--near", "57.8 eV", ranks=2).stdout)
     assert table["energy_au"] == pytest.approx(-0.7779, abs=2e-3)  # 2s², after Bürgers et al. 1995
     assert "1Po" in command("resonances", "job.toml", "--term", "2X", status=2).err
 

@@ -59,6 +59,38 @@ def test_what_is_no_result_is_refused(content):
         hpc_mpi.open_result("job.h5")
 
 
+def test_damage_to_the_tables_is_noticed_and_mended():
+    import h5py
+
+    whole = solve(hydrogen(), "job.h5")
+    with h5py.File("job.h5", "r+") as file:
+        file["sigma_au"][0] *= 2
+    with pytest.warns(hpc_mpi.ResultWarning, match="damaged"):
+        assert_same_sweep(hpc_mpi.open_result("job.h5"), whole)
+    solve(hydrogen(), "job.h5")
+    with h5py.File("job.h5", "r+") as file:
+        assert file["sigma_au"][0] == whole.sigma_au[0]
+        del file["restart/outgoing"]
+    with pytest.raises(hpc_mpi.InputError, match="is damaged"):
+        hpc_mpi.open_result("job.h5")
+
+
+def test_fresh_spares_the_data_of_other_programs():
+    import h5py
+
+    with h5py.File("mine.h5", "w") as file:
+        file["counts"] = [1, 2]
+    with pytest.raises(hpc_mpi.InputError, match="not a result"):
+        hpc_mpi.run(hydrogen(), "mine.h5", fresh=True)
+
+
+def test_a_link_to_a_result_is_followed():
+    solve(hydrogen("8 eV"), "scratch/job.h5")
+    Path("job.h5").symlink_to("scratch/job.h5")
+    solve(hydrogen("9 eV"), "job.h5")
+    assert (Path("job.h5").is_symlink(), len(hpc_mpi.open_result("scratch/job.h5").sigma)) == (True, 2)
+
+
 def test_extract_fits_again_with_no_solve():
     paper = {"method": "paper", "wronskian": "H*", "window": [8, 19], "n_max": 1}
     first = solve(helium(["28 eV", "36 eV"]), "job.h5")
@@ -81,7 +113,8 @@ def test_other_extraction_settings_in_the_job_refit_the_stored_points():
 def test_every_released_format_opens_whole_and_goes_on(folder):
     """Each folder holds a result with two points and a checkpoint of a third, as that format wrote them."""
     shutil.copytree(folder, ".", dirs_exist_ok=True)
-    result, exported = hpc_mpi.open_result("job.h5"), columns(Path("job.csv").read_text())
+    with pytest.warns(hpc_mpi.ResultWarning, match="^The sweep is unfinished"):
+        result, exported = hpc_mpi.open_result("job.h5"), columns(Path("job.csv").read_text())
     assert (len(result.sigma), result.pending) == (3, 1)
     assert_close(result.sigma, exported["sigma"], 1e-10)
     assert_close(result.beta[4], exported["beta4"], 1e-10)

@@ -1,4 +1,5 @@
 import signal
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -174,6 +175,15 @@ def test_time_limits_and_changing_ranks_end_in_the_whole_sweep():
     assert 0 < hpc_mpi.open_result("job.h5").pending < 11
     cli("run", saved(helium(sweep(12, "15 eV", "30 eV"), solver={"method": "mumps", "ranks_per_group": 2})), ranks=2)
     assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(job), 1e-6)
+
+
+def test_ctrl_c_ends_a_python_program_once_its_points_are_safe():
+    code = "import hpc_mpi; hpc_mpi.run(hpc_mpi.load_job('job.toml'), 'job.h5'); print('went on')"
+    saved(hydrogen(sweep(20000)))
+    process = start(program=(sys.executable, "-c", code))
+    wait_until(checkpoints)
+    process.send_signal(signal.SIGINT)
+    assert (finish(process, -signal.SIGINT).stdout, Path("job.h5").exists()) == ("", True)
 
 
 def test_the_python_interface_warns_of_an_early_stop():

@@ -20,7 +20,7 @@ from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.solvers.eigenstates import eigenstates_near, rough_eigenvector
 from hpc_mpi.solvers.gmres import Equation
-from hpc_mpi.sweep.in_memory import engine_alone
+from hpc_mpi.studies.in_memory import engine_alone
 
 MOST_STATES = 30
 _TOLERANCE = 1e-8  # the energy is a Rayleigh quotient, and so far better

@@ -12,7 +12,7 @@ from hpc_mpi.extraction.tables import Table
 from hpc_mpi.job.cost import predict
 from hpc_mpi.job.model import Job
 from hpc_mpi.job.variations import Variation, basis_for, total_error, variations
-from hpc_mpi.sweep.in_memory import main_table
+from hpc_mpi.studies.in_memory import main_table
 from hpc_mpi.sweep.node import share_of_node
 from hpc_mpi.sweep.world import agreed, from_first_rank
 

@@ -35,7 +35,7 @@ _SYNONYMS = {
 }
 
 
-class Table:
+class Section:
     """The entries of one table under their lower-case keys, all of which are known."""
 
     def __init__(self, name: str, typed: Any, keys: Sequence[str] | None = None) -> None:

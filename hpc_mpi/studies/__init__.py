@@ -1,0 +1,1 @@
+"""Computations that store nothing: convergence in the basis, and resonances."""
