@@ -51,13 +51,14 @@ def joined(names: list[str], photons: int, highest_ev: float = np.inf) -> Table:
     return rows_of(replace(widest, **merged), first[energies * HARTREE_EV <= highest_ev + 1e-9])
 
 
-def finish(axes, name: str, table: Table, title: str, **legend) -> None:
+def finish(axes, name: str, table: Table, title: str) -> None:
     if axes.get_yscale() == "log":  # poles and zeros would flatten the rest
-        shown = np.concatenate([line.get_ydata() for line in axes.lines if line.get_linestyle() != "None"])
-        low, high = np.nanpercentile(shown, [1, 99.5])
-        axes.set_ylim(low / 2, 30 * high)
+        shown = np.concatenate([line.get_ydata() for line in axes.lines if len(line.get_xdata()) > 2])
+        low, high = np.nanpercentile(shown, [1, 97])
+        axes.set_ylim(low / 2, high * (high / low) ** 0.4)
     axes.set_title(title, fontsize=9, loc="left")
-    panels.finish_spectrum(axes, stored(name).layout, table, **legend)
+    above = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0, "frameon": False, "ncol": 6}
+    panels.finish_spectrum(axes, stored(name).layout, table, handlelength=1.2, columnspacing=0.8, **above)
 
 
 def by_l(axes, table: Table, letter: str) -> None:
@@ -75,7 +76,7 @@ def figure_2(figure: Figure) -> None:
     for axes, panel in zip(figure.subplots(3), "abc", strict=True):
         table = stored(f"fig2{panel}").table()
         by_l(axes, table, "l")
-        finish(axes, f"fig2{panel}", table, f"({panel}) H, {table.process.photons} photons", loc="upper right")
+        finish(axes, f"fig2{panel}", table, f"({panel}) H, {table.process.photons} photons")
 
 
 def figure_3(figure: Figure) -> None:
@@ -85,7 +86,7 @@ def figure_3(figure: Figure) -> None:
         for axes, names in zip(pair, (BELOW_THRESHOLD[photons], ABOVE_THRESHOLD[photons]), strict=True):
             table = joined(names, photons, 43.5)
             by_l(axes, table, "L")
-            finish(axes, names[0], table, f"({next(letters)}) He, {photons} photons", loc="lower left", ncol=2)
+            finish(axes, names[0], table, f"({next(letters)}) K = {photons}")
 
 
 def figure_4(figure: Figure) -> None:
@@ -99,9 +100,7 @@ def figure_4(figure: Figure) -> None:
             HARTREE_EV * (1 - 1 / n**2), 0.02, f"{n}", ha="center", fontsize=7, transform=axes.get_xaxis_transform()
         )
     axes.axvline(HARTREE_EV, color="black", linestyle=":", linewidth=0.7, label="1 a.u.")
-    finish(
-        axes, "fig4-n5", table, "He, 3 photons. Digits mark the ion's two-photon transitions 1s → n", loc="upper left"
-    )
+    finish(axes, "fig4-n5", table, "He, 3 photons. Digits are the ion's transitions 1s → n")
 
 
 def figure_5(figure: Figure) -> None:
@@ -113,7 +112,7 @@ def figure_5(figure: Figure) -> None:
         for (wave, own_L), sigma in panels.sigma_by_wave(table).items():
             if own_L == L and wave.n_core <= 2:
                 panels.draw_sigma(axes, table, sigma, panels.wave_name(wave, L))
-        finish(axes, "fig5", table, f"He, 2 photons, L = {L}", loc="upper left", ncol=6)
+        finish(axes, "fig5", table, f"He, 2 photons, L = {L}")
     for column, (name, (centre, reach)) in enumerate(RESONANCES_EV.items()):
         near = rows_of(table, abs(table.photon_energy * HARTREE_EV - centre) < reach)
         peak, axes = near.photon_energy[np.nanargmax(near.sigma)], figure.add_subplot(grid[2, column])
@@ -136,7 +135,7 @@ def figure_6(figure: Figure) -> None:
     for axes, photons, letter in zip(figure.subplots(3), (2, 3, 4), "abc", strict=True):
         names = BELOW_THRESHOLD[photons] + ABOVE_THRESHOLD[photons]
         panels.beta_panel(axes, table := joined(names, photons))
-        finish(axes, names[0], table, f"({letter}) He, {photons} photons", loc="lower right", ncol=5)
+        finish(axes, names[0], table, f"({letter}) He, {photons} photons")
 
 
 if __name__ == "__main__":

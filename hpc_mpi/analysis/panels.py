@@ -23,7 +23,7 @@ FEWEST_POINTS_WITHOUT_MARKERS = 40
 
 
 def draw_curve(axes: Any, table: Table, values: Array, label: str, errors: Array | None = None, **style: Any) -> None:
-    """A line through the sound points, with its error band. Flagged points are crosses."""
+    """A line through the sound points, with its error band. Flagged points are crosses on a pale line."""
     energy, flagged = table.photon_energy * HARTREE_EV, ~np.isin(table.status, SOUND)
     sound = np.where(table.status == "ok", values, np.nan)
     marker = "." if len(energy) < FEWEST_POINTS_WITHOUT_MARKERS else None
@@ -32,6 +32,7 @@ def draw_curve(axes: Any, table: Table, values: Array, label: str, errors: Array
         axes.fill_between(energy, sound - errors, sound + errors, color=line.get_color(), alpha=0.3, linewidth=0)
     if flagged.any():
         crosses = {"marker": "x", "markersize": 3, "markeredgewidth": 0.6, "linestyle": ""}
+        axes.plot(energy, values, color=line.get_color(), alpha=0.35, linewidth=0.6)
         axes.plot(energy[flagged], values[flagged], color=line.get_color(), alpha=0.6, **crosses)
         if "flagged" not in axes.get_legend_handles_labels()[1]:
             axes.plot([], [], color="gray", label="flagged", **crosses)
@@ -52,13 +53,16 @@ def draw_sigma(axes: Any, table: Table, sigma: Array, label: str, errors: Array 
 
 def finish_spectrum(axes: Any, layout: Layout, table: Table, **legend: Any) -> None:
     """Mark the thresholds and core transitions in view, and label the energy axis."""
-    job, (low, high), last = layout.job, axes.get_xlim(), -np.inf
-    for mark in landmarks(job.atom, job.light, table.process.node, layout.initial_energy, 3):
+    job, (low, high), labelled = layout.job, axes.get_xlim(), [-np.inf]
+    room = 0.16 * (high - low) / (axes.get_position().width * axes.figure.get_figwidth())  # of one label
+    marks = landmarks(job.atom, job.light, table.process.node, layout.initial_energy, 3)
+    for mark in sorted(marks, key=lambda mark: mark.rank):
         if low < (energy := mark.photon_energy * HARTREE_EV) < high:
             axes.axvline(energy, color="gray", linestyle=":", linewidth=0.7)
-            if energy - last > 0.025 * (high - low):
+            if min(abs(energy - other) for other in labelled) > room:
                 place = {"rotation": 90, "va": "top", "ha": "right", "transform": axes.get_xaxis_transform()}
-                axes.text(last := energy, 0.98, mark.label, fontsize=7, color="dimgray", **place)
+                axes.text(energy, 0.98, mark.label, fontsize=7, color="dimgray", **place)
+                labelled.append(energy)
     axes.set_xlabel("photon energy (eV)")
     axes.legend(**{"fontsize": 7, "framealpha": 0.7} | legend)
 

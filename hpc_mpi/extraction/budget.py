@@ -102,6 +102,10 @@ class Budget:
             slow_share += share * (k < 2 * np.pi / layout.job.basis.r0)
             on_core_share += share * self._on_core_transition(shell, k)
         causes = {"unresolved": self._fit_share / 2, **self._causes}
+        if "rydberg" in causes:  # with no open channel before it, only a bound wave can disturb the fit
+            earlier = [layout.energy(node, self._omega) for node in self._path[:-1]]
+            bound = np.max([*earlier, np.full(len(records), -np.inf)], axis=0) < layout.job.atom.first_threshold
+            causes["rydberg"] = causes["rydberg"] + 2 * causes["unresolved"] * (bound & bool(earlier))
         largest = np.array(list(causes))[np.argmax(list(causes.values()), axis=0)]
         verdicts: list[tuple[Any, Any]] = [
             ("closed", layout.energy(self._node, self._omega) <= layout.job.atom.first_threshold),

@@ -12,6 +12,7 @@ class Landmark(NamedTuple):
     photon_energy: float
     label: str
     meaning: str
+    rank: float  # the lower, the more it shapes a spectrum
 
 
 def _photons(count: int) -> str:
@@ -30,10 +31,12 @@ def landmarks(atom: Atom, light: Light, final: Node, initial_energy: float, n_ma
         for level, name in [*levels, (0.0, "double")][: len(levels) + atom.electrons - 1]:
             what = {"I": "ionization", "double": "double ionization"}.get(name, f"the ion's shell {name}")
             omega = (level - initial_energy - offset) / slope
-            found[omega] = Landmark(omega, f"{sum(node)}ω {name}", f"threshold of {what} by {_photons(sum(node))}")
+            found[omega] = Landmark(
+                omega, f"{sum(node)}ω {name}", f"threshold of {what} by {_photons(sum(node))}", level
+            )
     for n in shells_of(atom, n_max)[1:]:
         for count in range(1, min(final[0] + 1, sum(final), 3)):
             omega = (atom.threshold(n) - atom.threshold(1)) / count
             meaning = f"the ion's transition from 1s to n={n} by {_photons(count)}"
-            found[omega] = Landmark(omega, f"{count}ω ion 1→{n}", meaning)
+            found[omega] = Landmark(omega, f"{count}ω ion 1→{n}", meaning, atom.threshold(n * count))
     return sorted(mark for mark in found.values() if mark.photon_energy > 0)

@@ -8,7 +8,7 @@ from hpc_mpi.extraction.poles import rational_poles
 from hpc_mpi.extraction.tables import Table, tabulate
 from hpc_mpi.job.model import SAME_ENERGY
 
-FINEST_STEP = 1e-9  # of the photon energy
+FINEST_STEP = 2e-9  # of the photon energy. A 64th of it is still another energy
 # Where the method fails, σ may diverge or jump, and no grid would follow it.
 FAILING = ("closed", "resonant", "rydberg", "slow", "failed")
 FINEST_STEP_NEAR_FAILURE = 5e-4  # of the range
@@ -33,13 +33,14 @@ def wanted_energies(layout: Layout, records: Array) -> list[float]:
     gaps = np.diff(omega)
 
     places, urgency = omega[:-1] + gaps / 2, _bend(tables[-1], job.adaptive.tolerance)
+    urgency[np.diff(np.isnan(tables[-1].sigma))] = 2  # beside a point with no number, a bend cannot show
     for pole in np.concatenate([_poles(table) for table in tables]):
         i = np.searchsorted(omega, pole.real) - 1
         if 2 * abs(pole.imag) < gaps[i]:
             margin = max(abs(pole.imag), gaps[i] / 64)
             places[i], urgency[i] = np.clip(pole.real, omega[i] + margin, omega[i + 1] - margin), np.inf
     finest = np.where(failing[:-1] | failing[1:], FINEST_STEP_NEAR_FAILURE * (high - low), 0)
-    urgency[gaps < np.maximum(finest, 64 * FINEST_STEP * omega[1:])] = 0
+    urgency[gaps < np.maximum(finest, FINEST_STEP * omega[1:])] = 0
     return [float(places[i]) for i in np.argsort(-urgency, kind="stable") if urgency[i] > 1]
 
 

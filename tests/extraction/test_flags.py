@@ -33,8 +33,8 @@ def test_helium_bound_state_and_core_transitions():
 
 
 def test_closed_slow_and_rydberg():
-    result = solve(hydrogen(["0.2 au", "0.252 au", "0.3 au", "0.497 au"]))
-    assert list(result.status) == ["closed", "slow", "ok", "rydberg"]
+    result = solve(hydrogen(["0.2 au", "0.252 au", "0.3 au", "0.483 au", "0.497 au"]))
+    assert list(result.status) == ["closed", "slow", "ok", "rydberg", "rydberg"]
     assert (result.sigma[0], result.sigma_error[0]) == (0, 0)
 
 
