@@ -159,7 +159,7 @@ def paper() -> None:
             flag = "" if result.status[0] == "ok" else f" ({result.status[0]})"
             cells.append(
                 percent(ours, sigma)
-                + f" ± {100 * error / sigma:.1g}%" * (error > 1e-4 * sigma) * (method == "improved")
+                + f" ± {100 * error / sigma:.1g}%" * bool(error > 1e-4 * sigma and method == "improved")
                 + flag
             )
             differences += [abs(ours / sigma - 1)] * (method == "paper")

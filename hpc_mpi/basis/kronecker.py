@@ -17,9 +17,9 @@ from numpy.lib.stride_tricks import as_strided
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.pair_space import PairSpace
 
-OUTER_TILE = 6
+OUTER_TILE = 4
 INNER_TILE = 8
-NEAR_TILE = 4
+NEAR_TILE = 8
 
 
 def _tiles(bands: Array, height: int) -> Array:

@@ -10,13 +10,15 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.basis.defects import resonance_margin
 from hpc_mpi.basis.system import CoreOrbitals, System
 from hpc_mpi.extraction.layout import Layout, Point
-from hpc_mpi.job.cost import reuse_capacity
+from hpc_mpi.job.cost import expected_points, reuse_capacity
 from hpc_mpi.physics.chain import Step, precedes
 from hpc_mpi.solvers.gmres import Equation, Solution, Solver
 from hpc_mpi.solvers.reuse import ReducedBasis
 
 # A solution that joins the reduced basis is solved further than asked, so that its neighbours need no solve.
+# In a short sweep they need one anyway.
 OVERSOLVE = 0.03
+FEWEST_POINTS_TO_OVERSOLVE = 50
 
 
 @dataclass
@@ -31,6 +33,7 @@ class DrivenChain:
         self._layout, self._system, self._solver = layout, system, solver
         self._initial, self._orbitals, self._job = initial, orbitals, layout.job
         self._capacity = reuse_capacity(layout.job)
+        self._aim = OVERSOLVE if expected_points(layout.job) >= FEWEST_POINTS_TO_OVERSOLVE else Equation.aim
         self._reduced: dict[int, ReducedBasis] = {}
 
     def solve(self, photon_energies: list[float]) -> Iterator[Point]:
@@ -94,7 +97,7 @@ class DrivenChain:
             self._reduced[index] = ReducedBasis(self._system.block(equation.symmetry), self._capacity)
         reduced = self._reduced[index]
         guess = reduced.guess(equation.energy.real, equation.source)
-        solution = self._solver.solve(replace(equation, guess=guess, aim=OVERSOLVE))
+        solution = self._solver.solve(replace(equation, guess=guess, aim=self._aim))
         if solution.iterations and not solution.trouble:
             reduced.add(solution.vector)
         return solution
