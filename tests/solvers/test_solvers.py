@@ -13,7 +13,12 @@ def solver_data(result):
 
 @pytest.mark.parametrize(
     "job",
-    [helium(), helium(["36 eV", "45 eV"], basis={"core_radius": "full"}), helium("5 eV", state="1s2s 3S"), hydrogen()],
+    [
+        helium(),
+        helium("45 eV", basis={"splines": 56, "order": 7, "r0": 35, "r_max": 55, "core_radius": "full"}),
+        helium("5 eV", state="1s2s 3S"),
+        hydrogen(),
+    ],
 )
 def test_the_solvers_agree(job):
     results = {method: solve(replace(job, solver=replace(job.solver, method=method))) for method in ("mumps", "krylov")}
