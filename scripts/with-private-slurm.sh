@@ -8,7 +8,7 @@ here=$(cd "$(dirname "$0")" && pwd)
 PATH=$PATH:/usr/sbin:/sbin
 
 if [ "${1:-}" != --inside ]; then
-    if command -v slurmctld slurmd sbatch munged | [ "$(wc -l)" != 4 ]; then
+    if ! hash slurmctld slurmd sbatch munged 2>/dev/null; then
         if command -v sbatch slurmd slurmctld >/dev/null; then
             echo "This machine has part of a Slurm, and installing the rest could disturb it." >&2
             echo "Run the Slurm tests on another machine, or in a container." >&2

@@ -37,7 +37,7 @@ class Progress:
         elif first or now - self._last_line >= min(300, max(2, (now - self._started) / 5)):
             left = (
                 f", about {duration((now - since) * (total - done) / (done - before))} left"
-                if before < done < total
+                if before + 1 < done < total
                 else ""
             )
             self.say(f"{done}/{total} points{left}")
