@@ -7,7 +7,7 @@ import time
 from measure import ATI, sweep_job
 from threadpoolctl import threadpool_limits
 
-from hpc_mpi.sweep.session import started
+from hpc_mpi.sweep.start import started
 from hpc_mpi.sweep.world import mpi
 
 PHOTON_EV = 32

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from hpc_mpi.errors import InputError, ResultWarning
 from hpc_mpi.job.model import Job
 from hpc_mpi.job.quantities import parse_duration
-from hpc_mpi.sweep.session import Outcome, run_sweep, started
+from hpc_mpi.sweep.start import Outcome, run_sweep, started
 from hpc_mpi.sweep.world import mpi
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from hpc_mpi.job.toml_writer import toml_document
 from hpc_mpi.job.variations import total_error
 from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm
 from hpc_mpi.sweep.progress import Progress
-from hpc_mpi.sweep.session import started
+from hpc_mpi.sweep.start import started
 from hpc_mpi.sweep.world import from_first_rank, world
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from hpc_mpi.errors import InputError
 from hpc_mpi.job.machine import gemm_speed, node_memory, usable_cores
 from hpc_mpi.job.reader import make_job
 from hpc_mpi.physics.observables import hydrogen_one_photon
-from hpc_mpi.sweep.session import run_sweep, started
+from hpc_mpi.sweep.start import run_sweep, started
 from hpc_mpi.sweep.world import agreed, mpi, world
 
 SLOW_GEMM = 8e9

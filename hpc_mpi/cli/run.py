@@ -8,7 +8,7 @@ from hpc_mpi.cli.exits import FAILED_POINTS, FINISHED, STOPPED
 from hpc_mpi.job.quantities import parse_duration
 from hpc_mpi.job.reader import load_job
 from hpc_mpi.sweep.progress import Progress
-from hpc_mpi.sweep.session import run_sweep
+from hpc_mpi.sweep.start import run_sweep
 from hpc_mpi.sweep.world import failing_together, from_first_rank, world
 
 

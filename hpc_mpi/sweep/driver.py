@@ -32,7 +32,7 @@ from hpc_mpi.sweep.mailbox import wait_for_all
 from hpc_mpi.sweep.node import share_of_node
 from hpc_mpi.sweep.progress import Progress, duration
 from hpc_mpi.sweep.schedule import Schedule
-from hpc_mpi.sweep.session import Outcome
+from hpc_mpi.sweep.start import Outcome
 from hpc_mpi.sweep.worker import Worker
 from hpc_mpi.sweep.world import agreed, from_first_rank, mpi
 

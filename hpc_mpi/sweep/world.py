@@ -26,7 +26,7 @@ _SETTINGS = {
     "H5PY_ALWAYS_USE_MPI": "1",  # Debian's h5py needs it under srun, and alone
     "OMPI_MCA_sharedfp": "^sm,lockedfile",  # HDF5 has no use for shared file pointers, which leave files behind
 }
-# A lone process needs no daemon, and no session folder that another lone process could remove under it.
+# A lone process needs no daemon, and no scratch folder that another lone process could remove under it.
 _WHILE_STARTING_ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_orte_create_session_dirs": "0"}
 
 
