@@ -5,7 +5,7 @@ from math import inf
 
 from measure import ATI, BTI, heading, row, run, sweep_job
 
-from hpc_mpi.job.teams import choose_teams
+from hpc_mpi.planning.rank_groups import choose_groups
 
 SMALL = {"splines": 60, "l_max": 3, "r0": 40, "r_max": 80, "core_radius": 14}
 JOBS = {
@@ -29,7 +29,7 @@ if __name__ == "__main__":
     heading("Job", "Ranks", "Seconds", "÷ planned", "GB per rank", "÷ planned")
     for name, (job, ranks) in JOBS.items():
         if all(word in name for word in sys.argv[1:]):
-            teams, done = choose_teams(job, ranks, inf), run(job, ranks)
+            teams, done = choose_groups(job, ranks, inf), run(job, ranks)
             seconds, memory = teams.seconds(len(job.energies)), teams.bytes_per_rank
             row(
                 name,

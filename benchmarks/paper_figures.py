@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from hpc_mpi.analysis import panels
-from hpc_mpi.analysis.stored import Stored, read_stored
+from hpc_mpi.analysis.tabulated import TabulatedSweep, read_stored
 from hpc_mpi.extraction.tables import Table
 from hpc_mpi.physics.units import HARTREE_EV
+from hpc_mpi.plots import panels
 
 BELOW_THRESHOLD = {2: ["fig3a"], 3: ["fig3c"], 4: ["fig3e"]}
 ABOVE_THRESHOLD = {
@@ -29,7 +29,7 @@ RESONANCES_EV = {
 
 
 @cache
-def stored(name: str) -> Stored:
+def stored(name: str) -> TabulatedSweep:
     return read_stored(Path("results/paper", f"{name}.h5"))
 
 

@@ -17,8 +17,8 @@ from threadpoolctl import threadpool_limits
 
 from hpc_mpi.basis.discretize import discretize
 from hpc_mpi.basis.settings import splines_for
-from hpc_mpi.job.machine import gemm_speed
 from hpc_mpi.physics.atom import Symmetry
+from hpc_mpi.planning.machine import gemm_speed
 
 SMALL_HYDROGEN = {"splines": 60, "order": 7, "r0": 40, "r_max": 70}
 
@@ -115,9 +115,9 @@ def memory() -> None:
 
 def collector() -> None:
     """Rank 0's work for the points of a real sweep: receiving each, then tabulating, writing and checking all."""
-    from hpc_mpi.storage.contents import Contents, read_contents
     from hpc_mpi.storage.lock import locked
     from hpc_mpi.storage.result_writer import write_result
+    from hpc_mpi.storage.saved import SavedSweep, read_saved
     from hpc_mpi.sweep.collector import Collector
     from hpc_mpi.sweep.mailbox import TO_COLLECTOR, TO_GROUP, Mailbox
     from hpc_mpi.sweep.progress import Progress
@@ -125,8 +125,8 @@ def collector() -> None:
     from hpc_mpi.sweep.world import mpi
 
     solving = run(sweep_job(2, 25.5, 32, 25, ATI))
-    contents, comm = read_contents(solving.path).part(np.arange(4000) % 25), mpi().COMM_SELF
-    empty, group = Contents.empty(solving.path, contents.header), Mailbox(comm, TO_GROUP, TO_COLLECTOR)
+    contents, comm = read_saved(solving.path).part(np.arange(4000) % 25), mpi().COMM_SELF
+    empty, group = SavedSweep.empty(solving.path, contents.header), Mailbox(comm, TO_GROUP, TO_COLLECTOR)
     rank_0 = Collector(comm, [0], empty, lambda energies: Schedule(energies * 1000, 1, 1, True), Progress(True))
     started = time.perf_counter()
     for record in contents.records:  # at worst, each point is a slice of its own
@@ -146,16 +146,16 @@ def collector() -> None:
 
 
 def many_points() -> None:
-    from hpc_mpi.storage.contents import read_contents
     from hpc_mpi.storage.lock import locked
     from hpc_mpi.storage.result_writer import write_result
+    from hpc_mpi.storage.saved import read_saved
 
     few, many = (run(sweep_job(2, 7, 9.5, count, SMALL_HYDROGEN, atom="H", method="mumps")) for count in (500, 2000))
     ratios = f"{many.per_energy / few.per_energy:.2f}; {many.memory / few.memory:.2f}"
     row("Time per point; memory for 2,000 small points ÷ 500", ratios, "flat")
 
     # Only the size matters here, so the 2,000 points are repeated.
-    contents = read_contents(many.path).part(np.arange(100_000) // 50)
+    contents = read_saved(many.path).part(np.arange(100_000) // 50)
     contents.records["photon_energy"] += np.arange(100_000) % 50 * 1e-9
     layout = contents.header.layout
     job = replace(layout.job, energies=tuple(contents.records["photon_energy"]))

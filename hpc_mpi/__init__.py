@@ -11,10 +11,11 @@ from hpc_mpi.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from hpc_mpi.analysis.estimate import Estimate
-    from hpc_mpi.analysis.result import Result, open_result
     from hpc_mpi.api import resonances, run
     from hpc_mpi.job.model import Job
-    from hpc_mpi.job.reader import load_job, make_job
+    from hpc_mpi.jobfile.reader import load_job, make_job
+    from hpc_mpi.reading import open_result
+    from hpc_mpi.result import Result
 
 __all__ = [
     "Estimate",
@@ -34,10 +35,10 @@ __all__ = [
 _MODULES = {
     "Estimate": "analysis.estimate",
     "Job": "job.model",
-    "Result": "analysis.result",
-    "load_job": "job.reader",
-    "make_job": "job.reader",
-    "open_result": "analysis.result",
+    "Result": "result",
+    "load_job": "jobfile.reader",
+    "make_job": "jobfile.reader",
+    "open_result": "reading",
     "resonances": "api",
     "run": "api",
 }

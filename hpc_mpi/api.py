@@ -12,12 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 from hpc_mpi.errors import InputError, ResultWarning
 from hpc_mpi.job.model import Job
-from hpc_mpi.job.quantities import parse_duration
-from hpc_mpi.sweep.start import Outcome, run_sweep, started
+from hpc_mpi.jobfile.quantities import parse_duration
+from hpc_mpi.kinds import kind_of
+from hpc_mpi.sweep.start import run_sweep, started
+from hpc_mpi.sweep.stopping import Outcome
 from hpc_mpi.sweep.world import mpi
 
 if TYPE_CHECKING:
-    from hpc_mpi.analysis.result import Result
+    from hpc_mpi.result import Result
     from hpc_mpi.studies.resonances import Resonance
 
 
@@ -44,17 +46,16 @@ def run(
     if output is None and comm.size > 1:
         raise InputError("A run on several ranks needs an output path that all of them can reach.")
     path = _temporary_folder() / "result.h5" if output is None else Path(output).absolute()
-    outcome = run_sweep(comm, job, path, fresh, seconds, quiet)
+    outcome = run_sweep(comm, kind_of(job), job, path, fresh, seconds, quiet)
 
     if outcome.stopped_by in ("SIGINT", "SIGTERM"):  # they are meant for the whole program
         signal.raise_signal(signal.Signals[outcome.stopped_by])
     if not outcome.has_points:
         raise KeyboardInterrupt(f"Stopped by {outcome.stopped_by} before the first point.")
 
-    from hpc_mpi.analysis.result import Result
-    from hpc_mpi.analysis.stored import read_stored
+    from hpc_mpi.reading import read_result  # h5py must wait for MPI
 
-    result = Result(read_stored(path))
+    result = read_result(path)
     comm.barrier()  # nobody may go on to replace the file while another still reads it
     _warn(outcome)
     return result

@@ -1,1 +1,1 @@
-"""Reading results: arrays, derived quantities, CSV and plots. It needs neither MPI nor PETSc."""
+"""What follows from the tables of a sweep: rates, interference and columns. It needs neither MPI nor PETSc."""

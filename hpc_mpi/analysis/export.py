@@ -1,12 +1,15 @@
 """Named columns of a result, and their text as CSV or as a table to read."""
 
 from collections.abc import Iterator
-from typing import TextIO
+from typing import Any, NamedTuple, TextIO
 
 import numpy as np
 
+from hpc_mpi.analysis import rates
 from hpc_mpi.analysis.estimate import Estimate
+from hpc_mpi.analysis.tabulated import TabulatedSweep
 from hpc_mpi.arrays import Array
+from hpc_mpi.errors import InputError
 from hpc_mpi.extraction.tables import Table
 from hpc_mpi.physics.channels import Channel
 from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm
@@ -14,6 +17,31 @@ from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm
 Columns = dict[str, Array]
 
 _ROWS_PER_WRITE = 10_000
+
+
+class Options(NamedTuple):
+    """The flags of `hpc-mpi export` that choose columns."""
+
+    channels: bool = False
+    intensity: Any = None
+    second_intensity: Any = None
+    duration: Any = None
+    bandwidth: Any = None
+
+
+def chosen_columns(sweep: TabulatedSweep, table: Table, options: Options) -> tuple[Columns, Array]:
+    """With the status of the last quantity among them."""
+    columns, status = channel_columns(table) if options.channels else total_columns(table), table.status
+    if any(options[1:]):
+        if options.channels:
+            raise InputError("Rates and yields are of the total: leave out --channels.")
+        estimates = {"rate": rates.rate(sweep, table, options.intensity, options.second_intensity)}
+        if options.duration or options.bandwidth:
+            estimates["yield"] = rates.pulse_yield(sweep, table, options.intensity, options.duration, options.bandwidth)
+        for name, estimate in estimates.items():
+            status = estimate.status
+            columns |= estimate_columns(name, estimate) | {f"{name}_status": status}
+    return columns, status
 
 
 def total_columns(table: Table) -> Columns:

@@ -10,6 +10,7 @@ import numpy as np
 
 from hpc_mpi.analysis.estimate import Estimate
 from hpc_mpi.analysis.rates import rate
+from hpc_mpi.analysis.tabulated import TabulatedSweep
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
 from hpc_mpi.extraction.statuses import first_doubt
@@ -63,8 +64,9 @@ def _require(light: Light, scheme: str) -> None:
         raise InputError(f'This needs a sweep with light.scheme = "{scheme}", and this one has "{light.scheme}".')
 
 
-def sideband(light: Light, tables: dict[str, Table], theta: Array | None, phi: Array, n_core: int | None) -> Sideband:
+def sideband(sweep: TabulatedSweep, theta: Array | None, phi: Array, n_core: int | None) -> Sideband:
     """phase = arg Σ M*_absorption M_emission, in each direction or over all of them."""
+    light, tables = sweep.layout.job.light, sweep.tables
     _require(light, "rabbitt")
     assert light.second is not None
     paths = _paths(light, [tables["absorption"], tables["emission"]], n_core)
@@ -86,12 +88,13 @@ def sideband(light: Light, tables: dict[str, Table], theta: Array | None, phi: A
 
 
 def two_colour_beta(
-    light: Light, tables: dict[str, Table], phase: Array, intensity: float, second_intensity: float, n_core: int | None
+    sweep: TabulatedSweep, phase: Array, intensity: float, second_intensity: float, n_core: int | None
 ) -> dict[int, Estimate]:
     """β_1 … β_4 as [energy, *phase] in the field E1 cos ωt + E2 cos(2ωt + phase)."""
+    light, tables = sweep.layout.job.light, sweep.tables
     _require(light, "omega-2omega")
     both = [tables["photons_2"], tables["harmonic"]]
-    validity = [rate(light, table, intensity, second_intensity).status for table in both]
+    validity = [rate(sweep, table, intensity, second_intensity).status for table in both]
     first, second = field_strength(np.array([intensity, second_intensity])) / 2
     channels, amplitudes, errors, status = _paths(light, both, n_core)
     status = first_doubt(status, *validity)

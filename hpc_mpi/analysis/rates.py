@@ -7,12 +7,12 @@ from scipy.special import ndtr
 
 from hpc_mpi.analysis.arguments import positive
 from hpc_mpi.analysis.estimate import Estimate
+from hpc_mpi.analysis.tabulated import TabulatedSweep
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
-from hpc_mpi.extraction.budget import LARGEST_TRUSTED_ERROR
+from hpc_mpi.extraction.error_budget import LARGEST_TRUSTED_ERROR
 from hpc_mpi.extraction.statuses import SOUND, first_doubt
 from hpc_mpi.extraction.tables import Table
-from hpc_mpi.physics.light import Light
 from hpc_mpi.physics.units import HARTREE_EV, TIME_S, field_strength, photon_flux
 
 LARGEST_PONDEROMOTIVE_SHARE = 0.1  # of a photon's energy
@@ -23,9 +23,9 @@ _FWHM_PER_DEVIATION = sqrt(8 * log(2))
 _TAIL_WEIGHT = 0.01
 
 
-def rate(light: Light, table: Table, intensity: float, second_intensity: float | None) -> Estimate:
+def rate(sweep: TabulatedSweep, table: Table, intensity: float, second_intensity: float | None) -> Estimate:
     """w = σ Π flux, per second."""
-    counts = np.array(table.process.node)
+    light, counts = sweep.layout.job.light, np.array(table.process.node)
     if light.second is None and second_intensity is not None:
         raise InputError("This sweep has one colour: leave out the second intensity.")
     by_colour = np.zeros(len(counts))  # the colours alternate between the swept one and the second
@@ -44,33 +44,33 @@ def rate(light: Light, table: Table, intensity: float, second_intensity: float |
 
 
 def pulse_yield(
-    light: Light, tables: list[Table], table: Table, intensity: float, duration_fs: float, bandwidth_ev: float | None
+    sweep: TabulatedSweep, table: Table, intensity: float, duration_fs: float, bandwidth_ev: float | None
 ) -> Estimate:
     """Y = ∫ (I(t)/I0)^K dt · ∫ w(ω′) G(ω′ − ω) dω′, where G is √K narrower than the pulse's spectrum.
 
-    The ionization by every order in `tables` counts towards depletion.
+    The ionization by every order of the sweep counts towards depletion.
     """
-    if light.second is not None:
+    if sweep.layout.job.light.second is not None:
         raise InputError("Pulse yields are for one colour. For two, use the rate.")
     duration = positive(duration_fs, "duration", "fs") * 1e-15 / TIME_S
     omega, spread = table.photon_energy, _bandwidth(duration, bandwidth_ev) / _FWHM_PER_DEVIATION
 
     def of_order(order: Table) -> Array:
         """The yield, its error from σ, and its error from the gaps between the points."""
-        value, error, _ = rate(light, order, intensity, None)
+        value, error, _ = rate(sweep, order, intensity, None)
         photons = order.process.photons
         seconds = TIME_S * duration * sqrt(pi / (4 * log(2) * photons))
         averages, unsampled = _averaged(omega, np.array([value, error]), spread / sqrt(photons))
         in_reach = order.electron_energy.max(axis=1) > -4 * spread * sqrt(photons)
         return np.where(in_reach, seconds * np.array([*averages, unsampled[0]]), 0)
 
-    (value, error, unsampled), at_centre = of_order(table), rate(light, table, intensity, None)
+    (value, error, unsampled), at_centre = of_order(table), rate(sweep, table, intensity, None)
     (average, near_doubt), _ = _averaged(omega, np.array([at_centre.value, ~np.isin(table.status, SOUND)]), spread)
     # Only the total energy matters to a final state, but an intermediate one sees each photon's own.
     bent = ~(abs(average - at_centre.value) <= LARGEST_BEND * average) & (table.process.photons > 1)
     outside = ndtr((omega[:1] - omega) / spread) + ndtr((omega - omega[-1:]) / spread)
     verdicts = {
-        "depleted": sum(of_order(each)[0] for each in tables) > LARGEST_YIELD,
+        "depleted": sum(of_order(each)[0] for each in sweep.tables.values()) > LARGEST_YIELD,
         "narrow": bent | (near_doubt > _TAIL_WEIGHT) | np.isnan(value),
         "coarse": ~(unsampled <= LARGEST_TRUSTED_ERROR * value),
         "edge": (outside > _TAIL_WEIGHT) & (spread > 1e-4 * omega),

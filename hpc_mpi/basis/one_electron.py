@@ -15,9 +15,9 @@ from hpc_mpi.physics.channels import Wave
 
 
 class RadialBlock:
-    def __init__(self, splines: Splines, charge: int, l: int) -> None:
+    def __init__(self, splines: Splines, atom: Atom, l: int) -> None:
         self.size, self._reach = splines.size, splines.reach
-        self._bands = {"hamiltonian": splines.hamiltonian(charge, l), "overlap": splines.overlap}
+        self._bands = {"hamiltonian": splines.hamiltonian(atom, l), "overlap": splines.overlap}
         self.matrices = {name: band_to_sparse(band) for name, band in self._bands.items()}
 
     def apply(self, energy: float, vector: Array) -> Array:
@@ -54,7 +54,7 @@ class OneElectron:
 
     def block(self, symmetry: Symmetry) -> RadialBlock:
         if symmetry.L not in self._blocks:
-            self._blocks[symmetry.L] = RadialBlock(self.splines, self.atom.charge, symmetry.L)
+            self._blocks[symmetry.L] = RadialBlock(self.splines, self.atom, symmetry.L)
         return self._blocks[symmetry.L]
 
     def dipole(self, gauge: str, source: Symmetry, target: Symmetry, vector: Array) -> Array:

@@ -13,6 +13,7 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.basis.pair_space import PairSpace
 from hpc_mpi.basis.splines import Splines, band_to_sparse
 from hpc_mpi.basis.system import Operator
+from hpc_mpi.physics.atom import Atom
 
 # Complex-scaled orbitals are nearly parallel: their condition number is one over the reflection from the
 # contour, up to 1e10. A weak obstacle at R0 reflects just enough to cure that, and costs few iterations.
@@ -22,9 +23,9 @@ OBSTACLE_STRENGTH = 0.02
 class ScreenedOrbitals:
     """For each l: the orbitals [spline, a], and the lower band of ε_a S + V_a as [spline, offset, a]."""
 
-    def __init__(self, splines: Splines, charge: int) -> None:
-        self.splines, self.charge = splines, charge
-        self.hamiltonian = splines.hamiltonian(charge)
+    def __init__(self, splines: Splines, atom: Atom) -> None:
+        self.splines = splines
+        self.hamiltonian = splines.hamiltonian(atom)
         self.vectors, self.potentials = zip(*map(self._solve, range(splines.basis.l_max + 1)), strict=True)
 
     def _solve(self, l: int) -> tuple[Array, Array]:

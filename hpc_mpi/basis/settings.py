@@ -18,7 +18,10 @@ TAIL_GROWTH = 1.16
 
 @dataclass(frozen=True)
 class Basis:
-    """With a `core_radius`, only one electron at a time may be beyond it: the domain is an L."""
+    """With a `core_radius`, only one electron at a time may be beyond it: the domain is an L.
+
+    `cusp` adds the contact term. `accuracy` is the relative error of σ that the open settings were chosen for.
+    """
 
     splines: int
     order: int
@@ -27,6 +30,8 @@ class Basis:
     r_max: float
     theta: float
     core_radius: float | None = None
+    cusp: bool = False
+    accuracy: float = 1e-4
 
     @cached_property
     def _intervals(self) -> tuple[int, int, int]:

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.settings import Basis
+from hpc_mpi.physics.atom import Atom
 
 
 def gauss_rule(count: int) -> tuple[Array, Array]:
@@ -99,9 +100,10 @@ class Splines:
         """The band that l(l + 1) multiplies."""
         return self.moment(-2) / 2
 
-    def hamiltonian(self, charge: int, l: int = 0) -> Array:
+    def hamiltonian(self, atom: Atom, l: int = 0) -> Array:
+        """Of one electron."""
         kinetic = self.band(np.ones(1), bra_slope=True, ket_slope=True) / 2
-        return kinetic - charge * self.moment(-1) + l * (l + 1) * self.centrifugal
+        return kinetic + self.band(atom.potential(self.quadrature[0], l)) + l * (l + 1) * self.centrifugal
 
 
 def band_to_sparse(band: Array) -> sparse.csr_matrix:

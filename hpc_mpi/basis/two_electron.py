@@ -8,13 +8,14 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis import assembly
+from hpc_mpi.basis.cusp import ContactTerm
 from hpc_mpi.basis.kronecker import KroneckerSum, Planes, RadialTerms
 from hpc_mpi.basis.pair_space import PairSpace
 from hpc_mpi.basis.preconditioner import ScreenedOrbitals, ScreenedPreconditioner
 from hpc_mpi.basis.repulsion import near_integrals
 from hpc_mpi.basis.splines import Splines, band_to_sparse
 from hpc_mpi.basis.system import CoreOrbitals, Operator, Rows, radial_dipole, radial_dipole_weights
-from hpc_mpi.physics.angular import dipole_coupling, multipole_coupling
+from hpc_mpi.physics.angular import Pair, dipole_coupling, multipole_coupling
 from hpc_mpi.physics.atom import Atom, Symmetry
 from hpc_mpi.physics.channels import Wave
 
@@ -35,10 +36,13 @@ class TwoElectrons:
 
     @cached_property
     def hamiltonian_terms(self) -> RadialTerms:
-        """S⊗S, which carries the energy; h and the centrifugal term of each electron; the multipoles."""
+        """S⊗S, which carries the energy; h and the centrifugal term of each electron; ∇₁·∇₂; the multipoles."""
         splines, rows = self.splines, self.splines.basis.inner_splines
-        S, h, centrifugal = splines.overlap, splines.hamiltonian(self.atom.charge), splines.centrifugal
+        S, h, centrifugal = splines.overlap, splines.hamiltonian(self.atom), splines.centrifugal
         products = [(S, S), (h, S), (S, h), (centrifugal, S), (S, centrifugal)]
+        if self.atom.recoil:
+            gradient = radial_dipole(splines, "velocity")
+            products += [(first, second) for first in gradient for second in gradient]
         multipoles = [(splines.moment(rank), splines.moment(-rank - 1)) for rank in self.ranks]
         inner, outer = np.array(products + multipoles).swapaxes(0, 1)
 
@@ -53,7 +57,7 @@ class TwoElectrons:
 
     @cached_property
     def screened_orbitals(self) -> ScreenedOrbitals:
-        return ScreenedOrbitals(self.splines, self.atom.charge)
+        return ScreenedOrbitals(self.splines, self.atom)
 
     def block(self, symmetry: Symmetry) -> "PairBlock":
         if symmetry not in self._blocks:
@@ -78,6 +82,15 @@ class TwoElectrons:
         return KroneckerSum(radial, np.concatenate(angular), old.planes, new.planes)
 
 
+def _mass_polarization(atom: Atom, pairs: list[Pair], L: int) -> list[Array]:
+    """The angular factors [ket, bra] of −(μ/M) ∇₁·∇₂, for the four products of d/dr and 1/r."""
+    terms = np.zeros((4, len(pairs), len(pairs)))
+    for (a, ket), (b, bra) in product(enumerate(pairs), repeat=2):
+        weights = (radial_dipole_weights("velocity", new_l, l) for new_l, l in zip(bra, ket, strict=True))
+        terms[:, a, b] = multipole_coupling(bra, 1, ket, L) * np.kron(*weights)
+    return list(-atom.reduced_mass * atom.recoil * terms)
+
+
 class PairBlock:
     def __init__(self, system: TwoElectrons, symmetry: Symmetry) -> None:
         self._system = system
@@ -90,13 +103,16 @@ class PairBlock:
             [[multipole_coupling(bra, rank, ket, symmetry.L) for bra in pairs] for ket in pairs]
             for rank in system.ranks
         ]
-        self._angular = np.array([0 * self._identity, self._identity, self._identity, *barriers, *multipoles])
+        recoil = _mass_polarization(system.atom, pairs, symmetry.L) if system.atom.recoil else []
+        self._angular = np.array([0 * self._identity, self._identity, self._identity, *barriers, *recoil, *multipoles])
         self.operator = KroneckerSum(system.hamiltonian_terms, -self._angular, self.planes, self.planes)
         self._overlap = KroneckerSum(system.overlap_terms, self._identity[None], self.planes, self.planes)
+        meet = system.splines.basis.cusp and not system.atom.spin and symmetry.parity == symmetry.L % 2
+        self._contact = ContactTerm(system.splines, self.space, symmetry.L) if meet else None
 
     def apply(self, energy: float, vector: Array) -> Array:
         self.operator.angular[0] = energy * self._identity
-        return self.operator(vector)
+        return self.operator(vector) if self._contact is None else self.operator(vector) - self._contact(vector)
 
     def overlap(self, vector: Array) -> Array:
         return self._overlap(vector)
@@ -117,7 +133,11 @@ class PairBlock:
         return assembly.row_lengths(self.space, *self._factors(matrix), start, stop, end_column)
 
     def rows(self, matrix: str, start: int, stop: int) -> Iterator[Rows]:
-        return assembly.rows(self.space, *self._factors(matrix), start, stop)
+        for rows in assembly.rows(self.space, *self._factors(matrix), start, stop):
+            if matrix == "hamiltonian" and self._contact is not None:
+                self._contact.add_to(rows, start)
+            start += len(rows.lengths)
+            yield rows
 
     def project(self, vector: Array, waves: list[Wave], orbitals: CoreOrbitals) -> Array:
         """P(r) = √2 ⟨core|Ψ⟩, the paper's appendix. The √2 counts either electron as the one that leaves."""

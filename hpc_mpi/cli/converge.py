@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from hpc_mpi.cli.exits import FAILED_POINTS, FINISHED
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.adequacy import check_job
 from hpc_mpi.job.describe import describe_basis, describe_job
 from hpc_mpi.job.model import Job
-from hpc_mpi.job.reader import load_job
-from hpc_mpi.job.toml_writer import toml_document
-from hpc_mpi.job.variations import total_error
+from hpc_mpi.jobfile.reader import load_job
+from hpc_mpi.jobfile.toml_writer import toml_document
 from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm
+from hpc_mpi.planning.limits import check_job
+from hpc_mpi.planning.refinements import total_error
 from hpc_mpi.sweep.progress import Progress
 from hpc_mpi.sweep.start import started
 from hpc_mpi.sweep.world import from_first_rank, world
@@ -46,9 +46,9 @@ def _report(study: "Study") -> None:
         print(f"{omega * HARTREE_EV:.6g} eV: sigma = {sigma[i]:.6e} ({table.status[i]})")
         if table.sigma[i] > 0:
             _print_row("change in", "sigma", "beta", "phase")
-            for variation, change in study.changes.items():
-                old, new = variation.value(basis), variation.value(variation.refine(basis, variation.factor))
-                _print_row(f"{variation.name} {old:.3g} -> {new:.3g}", *(f"{each[i]:.1e}" for each in change))
+            for refinement, change in study.changes.items():
+                old, new = refinement.value(basis), refinement.value(refinement.refine(basis, refinement.factor))
+                _print_row(f"{refinement.name} {old:.3g} -> {new:.3g}", *(f"{each[i]:.1e}" for each in change))
             estimates = table.sigma_error[i] / table.sigma[i], table.beta_error[i].max()
             _print_row("error bar of a run", *(f"{each:.1e}" for each in estimates))
     if study.worst:

@@ -6,15 +6,14 @@ from argparse import Namespace
 import numpy as np
 
 from hpc_mpi.analysis.export import estimate_columns, write_csv
-from hpc_mpi.analysis.result import Result
-from hpc_mpi.analysis.stored import read_stored
-from hpc_mpi.cli.reading import remark
+from hpc_mpi.cli.notes import print_notes
 from hpc_mpi.errors import InputError
+from hpc_mpi.reading import read_result
 
 
 def command(arguments: Namespace) -> None:
-    stored = read_stored(arguments.result)
-    result, scheme = Result(stored), stored.layout.job.light.scheme
+    result = read_result(arguments.result)
+    scheme = result.job.light.scheme
     idle = {"rabbitt": ("intensity", "second_intensity"), "omega-2omega": ("theta", "phi")}.get(scheme, ())
     if given := [name for name in idle if getattr(arguments, name)]:
         raise InputError(f'--{given[0].replace("_", "-")} has no meaning for light.scheme = "{scheme}". Leave it out.')
@@ -40,4 +39,4 @@ def command(arguments: Namespace) -> None:
     for name, estimate in estimates.items():
         columns |= estimate_columns(name, estimate)
     write_csv(columns | {"status": np.repeat(status, rows)}, sys.stdout)
-    remark(stored, status)
+    print_notes(result._remarks(status))

@@ -3,16 +3,16 @@
 from argparse import Namespace
 from math import ceil, inf
 
-from hpc_mpi.extraction.layout import Layout, shells_to_store
-from hpc_mpi.job.adequacy import cautions
-from hpc_mpi.job.cost import expected_points, unknowns
 from hpc_mpi.job.describe import describe_basis, describe_job
-from hpc_mpi.job.machine import node_memory
+from hpc_mpi.job.layout import Layout, shells_to_store
 from hpc_mpi.job.model import Job
-from hpc_mpi.job.reader import load_job
-from hpc_mpi.job.teams import choose_teams
+from hpc_mpi.jobfile.reader import load_job
+from hpc_mpi.kinds import kind_of
 from hpc_mpi.physics.landmarks import landmarks
 from hpc_mpi.physics.units import HARTREE_EV
+from hpc_mpi.planning.cost import expected_points, unknowns
+from hpc_mpi.planning.machine import node_memory
+from hpc_mpi.planning.rank_groups import choose_groups
 from hpc_mpi.sweep.progress import duration
 
 WANTED_SECONDS = 600
@@ -23,9 +23,9 @@ MARGIN = 1.4
 def command(arguments: Namespace) -> None:
     job = load_job(arguments.job)
     ranks = arguments.ranks or _ranks_that_pay(job)
-    teams = choose_teams(job, ranks, inf)
+    groups = choose_groups(job, ranks, inf, kind_of(job).cost)
     layout, points = Layout(job, shells_to_store(job), job.atom.rough_energy), expected_points(job)
-    seconds, memory = teams.seconds(points), teams.bytes_per_rank
+    seconds, memory = groups.seconds(points), groups.bytes_per_rank
     blocks = ", ".join(
         f"{unknowns(job, s):,} (L = {s.L}{'eo'[s.parity]})" for s in sorted({s.symmetry for s in layout.steps})
     )
@@ -34,9 +34,10 @@ def command(arguments: Namespace) -> None:
 
     print(describe_job(job), f"{describe_basis(job)}; knot spacing {job.basis.spacing:.3g}", sep="\n")
     print(f"Unknowns: {blocks}; {len(layout.steps) - 1} solves per energy")
-    print(teams.describe(job))
+    print(groups.describe(job))
     print(f"Memory: {memory / 1e9:.3g} GB per rank")
     print(f"Time: {duration(seconds)} on {ranks} rank(s), for {points} points on cores like this one")
+    print(f"Of that, the operators and the initial state: {duration(groups.cost.setup_seconds)}")
     print(f"Result: {stored / 1e6:.3g} MB, and twice that while it is written")
     print(f"Ask for: --ntasks={ranks} --mem-per-cpu={megabytes}M --time={minutes // 60:02d}:{minutes % 60:02d}:00")
     print("Thresholds, to about 0.01 eV (* within the sweep):")
@@ -44,15 +45,15 @@ def command(arguments: Namespace) -> None:
         inside = job.energies[0] <= mark.photon_energy <= job.energies[-1]
         if inside or mark.label.endswith(" I") or job.energies[0] / 1.2 < mark.photon_energy < 1.2 * job.energies[-1]:
             print(f"  {mark.photon_energy * HARTREE_EV:9.2f} eV{' *'[inside]} {mark.meaning}")
-    notes = cautions(job)
-    if not teams.cost.fits(node_memory(), teams.size):
+    notes = kind_of(job).cautions(job)
+    if not groups.cost.fits(node_memory(), groups.size):
         notes.append(f"It does not fit in this machine's {node_memory() / 1e9:.3g} GB, so `run` would refuse it here.")
     for note in notes:
         print(f"Note: {note}")
 
 
 def _ranks_that_pay(job: Job) -> int:
-    points, one = expected_points(job), choose_teams(job, job.solver.ranks_per_group, inf)
+    points, one = expected_points(job), choose_groups(job, job.solver.ranks_per_group, inf, kind_of(job).cost)
     size, groups = one.size, 1
     while one.cost.seconds(points, groups, size) > WANTED_SECONDS and points >= 2 * groups * FEWEST_POINTS_PER_GROUP:
         groups *= 2

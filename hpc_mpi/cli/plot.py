@@ -5,16 +5,15 @@ from argparse import Namespace
 
 import matplotlib
 
-from hpc_mpi.analysis.result import Result
-from hpc_mpi.analysis.stored import read_stored
-from hpc_mpi.cli.reading import remark
+from hpc_mpi.cli.notes import print_notes
+from hpc_mpi.reading import read_result
 
 
 def command(arguments: Namespace) -> None:
     matplotlib.use("agg")
-    stored = read_stored(arguments.result)
-    result, figure = (Result(stored, arguments.process), arguments.output or arguments.result.with_suffix(".png"))
+    result, figure = read_result(arguments.result), arguments.output or arguments.result.with_suffix(".png")
+    result = result if arguments.process is None else result.process(arguments.process)
     figure = figure if figure.suffix else figure.with_suffix(".png")
     result.plot(figure, energy=arguments.energy)
-    remark(stored, result.status)
+    print_notes(result._remarks(result.status))
     print(f"Wrote {figure}", file=sys.stderr)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hpc_mpi.api import resonances
 from hpc_mpi.job.describe import describe_basis
-from hpc_mpi.job.reader import load_job
+from hpc_mpi.jobfile.reader import load_job
 from hpc_mpi.sweep.world import world
 
 

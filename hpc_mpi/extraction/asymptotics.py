@@ -1,13 +1,12 @@
 """What a channel function is made of far from the nucleus: the terms that the improved fit is given."""
 
-from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
-from hpc_mpi.extraction.layout import Layout
-from hpc_mpi.extraction.tapered import Model
+from hpc_mpi.extraction.tapered_fit import Model
+from hpc_mpi.job.layout import Layout
 from hpc_mpi.physics.channels import dipole_eigenchannels
 from hpc_mpi.physics.coulomb import outgoing_waves
 from hpc_mpi.physics.light import Node
@@ -48,7 +47,7 @@ class Asymptotics:
         # The shell after the last is not stored, but it couples to that one.
         numbers = [*layout.thresholds, *[layout.shells + 1] * (self._atom.electrons - 1)]
         self.k = {
-            (node, n): sqrt(2 * max(0, float(layout.energy(node, omega)) - self._atom.threshold(n)))
+            (node, n): float(layout.wave_number(node, n, omega))
             for node in {shell.node for shell in shells}
             for n in numbers
         }

@@ -5,9 +5,10 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.splines import Splines
 from hpc_mpi.extraction.asymptotics import Asymptotics, Shell, shells_of_steps
-from hpc_mpi.extraction.layout import Layout, Point
-from hpc_mpi.extraction.tapered import Coefficients, TaperedFit, sample_radii
-from hpc_mpi.extraction.wronskian import PublishedFit
+from hpc_mpi.extraction.published_fit import PublishedFit
+from hpc_mpi.extraction.tapered_fit import Coefficients, TaperedFit, sample_radii
+from hpc_mpi.job.layout import Layout
+from hpc_mpi.job.records import Point
 
 WINDOW_START = 0.2  # of R0
 

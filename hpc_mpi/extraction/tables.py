@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from hpc_mpi.arrays import Array
-from hpc_mpi.basis.defects import phase_drift
-from hpc_mpi.extraction.budget import LARGEST_TRUSTED_ERROR, Budget
-from hpc_mpi.extraction.layout import Layout
+from hpc_mpi.basis.error_formulas import phase_drift
+from hpc_mpi.extraction.error_budget import LARGEST_TRUSTED_ERROR, ErrorBudget
+from hpc_mpi.job.layout import Layout
 from hpc_mpi.physics.chain import NEGLIGIBLE_WEIGHT
 from hpc_mpi.physics.channels import Channel
 from hpc_mpi.physics.light import Process
@@ -63,7 +63,7 @@ class Table:
 
 def tabulate(layout: Layout, records: Array, process: Process) -> Table:
     job, omega = layout.job, records["photon_energy"]
-    budget, energy = Budget(layout, records, process.node), layout.energy(process.node, omega)
+    budget, energy = ErrorBudget(layout, records, process.node), layout.energy(process.node, omega)
     channels, weights = _channels(layout, budget.rows, energy.max(initial=-np.inf))
     electron_energy = energy[:, None] - np.array([layout.thresholds[channel.n_core] for channel in channels])
     is_open = electron_energy > 0

@@ -1,1 +1,1 @@
-"""The job: its file, its defaults, its limits and its cost."""
+"""The frozen job, and the steps, waves and records that it implies. It parses nothing and chooses nothing."""

@@ -3,8 +3,11 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
+
+from hpc_mpi.arrays import Array
 from hpc_mpi.basis.settings import Basis
-from hpc_mpi.physics.atom import Atom
+from hpc_mpi.physics.atom import Atom, make_atom
 from hpc_mpi.physics.light import Light, Polarization, SecondColour
 
 SAME_ENERGY = 1e-11
@@ -39,7 +42,7 @@ class Adaptive:
 class Job:
     """A sweep, in atomic units. Make one with `load_job` or `make_job`.
 
-    `energies` rise and are distinct. `chosen` names the basis settings that the user left open.
+    `energies` rise and are distinct. `chosen` names the settings that the user left open.
     """
 
     atom: Atom
@@ -71,7 +74,7 @@ def job_from_tables(tables: dict[str, Any], text: str) -> Job:
     light, extraction = tables["light"], tables["extraction"]
     second = light["second"] and SecondColour(**light["second"] | polarization(light["second"]))
     return Job(
-        atom=Atom(**tables["atom"]),
+        atom=make_atom(**tables["atom"]),
         light=Light(**light | polarization(light) | {"second": second}),
         energies=tuple(tables["energies"]),
         basis=Basis(**tables["basis"]),
@@ -81,3 +84,9 @@ def job_from_tables(tables: dict[str, Any], text: str) -> Job:
         chosen=tuple(tables["chosen"]),
         text=text,
     )
+
+
+def not_among(energies: Array, known: Array) -> Array:
+    """A mask of the energies that are not in the sorted array `known`."""
+    first, last = (np.searchsorted(known, energies * (1 + side * SAME_ENERGY)) for side in (-1, 1))
+    return first == last

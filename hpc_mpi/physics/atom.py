@@ -1,19 +1,20 @@
-"""The target: a nucleus of infinite mass with one or two electrons, in a bound state."""
+"""The target in its bound state. `Atom` is all that the rest of the code knows of it."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.physics.elements import SYMBOLS
+from hpc_mpi.physics.units import DALTON
 
 ORBITAL_LETTERS = "spdfghiklmnoqrtuv"
-ELEMENTS = (
-    "H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Kr "
-    "Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb "
-    "Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm Md No Lr "
-    "Rf Db Sg Bh Hs Mt Ds Rg Cn Nh Fl Mc Lv Ts Og"
-)
-SYMBOLS = tuple(ELEMENTS.split())
 
 # The 1/Z expansion of the 1s² energy, from Z² down, and helium's quantum defects by (l, spin).
 _GROUND_STATE_SERIES = (-1.0, 0.625, -0.157666, 0.008699, -0.000889, -0.001036, -0.000613, -0.000372)
+_HYDRIDE_ENERGY = -0.527751  # at Z = 1 the series converges too slowly
 _QUANTUM_DEFECTS = {(0, 0): 0.146, (0, 1): 0.306, (1, 0): -0.011, (1, 1): 0.064}
 
 
@@ -25,10 +26,11 @@ class Symmetry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Atom:
-    """The state nl of one electron, or 1s nl of two with total spin 0 or 1.
+class Atom(ABC):
+    """A nucleus with one or two active `electrons`, the outer one in the orbital nl.
 
     `m` is the initial magnetic quantum number. None averages over it.
+    `mass` is that of the neutral atom in daltons. None makes the nucleus infinitely heavy.
     """
 
     charge: int
@@ -37,19 +39,43 @@ class Atom:
     l: int = 0
     spin: int = 0
     m: int | None = None
+    mass: float | None = None
+
+    @property
+    @abstractmethod
+    def state(self) -> str:
+        """As a job file spells it."""
+
+    @property
+    @abstractmethod
+    def rough_energy(self) -> float:
+        """The state's energy to about 1e-3: enough to choose a basis and to aim the eigensolver."""
+
+    @abstractmethod
+    def shells(self, n_max: int) -> list[int]:
+        """Those that the ion can be left in. An ion with no active electron has the one shell 0."""
+
+    @abstractmethod
+    def allows(self, symmetry: Symmetry) -> bool:
+        """Whether any state has this symmetry."""
+
+    def potential(self, r: Array, l: int) -> Array:
+        """What one active electron feels, apart from the other one. Far out it must be a Coulomb potential."""
+        return -self.charge / r
+
+    def levels(self, symmetry: Symmetry, n_max: int) -> list[float]:
+        """The rough energies of the singly excited bound states of a block."""
+        if symmetry.parity != symmetry.L % 2:
+            return []
+        highest = n_max if self.residual_charge else 1
+        return [
+            replace(self, n=n, l=symmetry.L).rough_energy for n in range(max(symmetry.L, self.spin) + 1, highest + 1)
+        ]
 
     @property
     def name(self) -> str:
-        net = self.charge - self.electrons
+        net = self.residual_charge - 1
         return SYMBOLS[self.charge - 1] + {-1: "-", 0: "", 1: "+"}.get(net, f"{net}+")
-
-    @property
-    def state(self) -> str:
-        letter = ORBITAL_LETTERS[self.l]
-        if self.electrons == 1:
-            return f"{self.n}{letter}"
-        configuration = "1s2" if self.n == 1 else f"1s{self.n}{letter}"
-        return f"{configuration} {2 * self.spin + 1}{letter.upper()}"
 
     @property
     def symmetry(self) -> Symmetry:
@@ -64,24 +90,70 @@ class Atom:
         """The charge that the photoelectron sees from afar."""
         return self.charge - self.electrons + 1
 
+    @property
+    def recoil(self) -> float:
+        """The electron's mass over the nucleus's, 1/M."""
+        return 0.0 if self.mass is None else 1 / (self.mass * DALTON - self.charge)
+
+    @property
+    def reduced_mass(self) -> float:
+        """μ. Radii are counted in bohr/μ, and then H/μ is that of a fixed nucleus, plus (μ/M) p₁·p₂."""
+        return 1 / (1 + self.recoil)
+
+    def coupling(self, gauge: str) -> float:
+        """What the nucleus's motion does to the driving term, once the driven equation is divided by μ."""
+        if gauge == "velocity":
+            return 1 + self.charge * self.recoil
+        return (1 + self.charge * self.recoil) / (1 + self.electrons * self.recoil) / self.reduced_mass**2
+
     def threshold(self, n_core: int) -> float:
-        """The energy of the ion in shell `n_core`. A bare nucleus has n_core = 0."""
-        return -(self.charge**2) / (2 * n_core**2) if n_core else 0.0
+        """The energy of the ion in shell `n_core`."""
+        return -self.reduced_mass * self.charge**2 / (2 * n_core**2) if n_core else 0.0
 
     @property
     def first_threshold(self) -> float:
-        return self.threshold(self.electrons - 1)
+        return self.threshold(self.shells(1)[0])
+
+
+class HydrogenLike(Atom):
+    @property
+    def state(self) -> str:
+        return f"{self.n}{ORBITAL_LETTERS[self.l]}"
 
     @property
     def rough_energy(self) -> float:
-        """The state's energy to about 1e-3: enough to choose a basis and to aim the eigensolver."""
-        if self.electrons == 2 and self.n == 1:
-            return sum(c * self.charge ** (2 - power) for power, c in enumerate(_GROUND_STATE_SERIES))
-        defect = _QUANTUM_DEFECTS.get((self.l, self.spin), 0.0) if self.electrons == 2 else 0.0
-        effective_n = self.n - defect / self.residual_charge**0.8
-        return self.first_threshold - self.residual_charge**2 / (2 * effective_n**2)
+        return self.threshold(self.n)
+
+    def shells(self, n_max: int) -> list[int]:
+        return [0]
 
     def allows(self, symmetry: Symmetry) -> bool:
-        """Whether any state has this symmetry. Unnatural parity needs two electrons and L > 0."""
-        natural = symmetry.parity == symmetry.L % 2
-        return symmetry.L >= 0 and (natural or (self.electrons == 2 and symmetry.L > 0))
+        return symmetry.L >= 0 and symmetry.parity == symmetry.L % 2
+
+
+class HeliumLike(Atom):
+    """In the configuration 1s nl, with a total `spin` of 0 or 1."""
+
+    @property
+    def state(self) -> str:
+        letter = ORBITAL_LETTERS[self.l]
+        return f"{'1s2' if self.n == 1 else f'1s{self.n}{letter}'} {2 * self.spin + 1}{letter.upper()}"
+
+    @property
+    def rough_energy(self) -> float:
+        if self.n == 1:
+            series = np.polynomial.polynomial.polyval(1 / self.charge, _GROUND_STATE_SERIES) * self.charge**2
+            return self.reduced_mass * (_HYDRIDE_ENERGY if self.charge == 1 else float(series))
+        effective_n = self.n - _QUANTUM_DEFECTS.get((self.l, self.spin), 0.0) / self.residual_charge**0.8
+        return self.first_threshold - self.reduced_mass * self.residual_charge**2 / (2 * effective_n**2)
+
+    def shells(self, n_max: int) -> list[int]:
+        return list(range(1, n_max + 1))
+
+    def allows(self, symmetry: Symmetry) -> bool:
+        return symmetry.L > 0 or symmetry == (0, 0)
+
+
+def make_atom(charge: int, electrons: int, *state: Any, **named: Any) -> Atom:
+    """From the fields of an `Atom`, as a job file or a stored job gives them."""
+    return (HydrogenLike if electrons == 1 else HeliumLike)(charge, electrons, *state, **named)

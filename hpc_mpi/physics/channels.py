@@ -29,15 +29,11 @@ class Channel(NamedTuple):
     M_initial: int
 
 
-def shells_of(atom: Atom, n_max: int) -> list[int]:
-    return [0] if atom.electrons == 1 else list(range(1, n_max + 1))
-
-
 def waves_of(atom: Atom, symmetry: Symmetry, l_max: int, n_max: int) -> list[Wave]:
     if atom.electrons == 1:
         return [Wave(0, 0, symmetry.L)]
     pairs = coupled_pairs(*symmetry, l_max)
-    return [Wave(n, l_core, l) for n in shells_of(atom, n_max) for l_core, l in pairs if l_core < n]
+    return [Wave(n, l_core, l) for n in atom.shells(n_max) for l_core, l in pairs if l_core < n]
 
 
 @cache

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from hpc_mpi.physics.atom import Atom
 from hpc_mpi.physics.chain import nodes_of, precedes
-from hpc_mpi.physics.channels import shells_of
 from hpc_mpi.physics.light import Light, Node
 
 
@@ -27,14 +26,14 @@ def landmarks(atom: Atom, light: Light, final: Node, initial_energy: float, n_ma
         slope = float(light.absorbed(node, 1.0)) - offset
         if slope <= 0 or not (node == final or precedes(node, final)):
             continue
-        levels = [(atom.threshold(n), f"n={n}" if n > 1 else "I") for n in shells_of(atom, n_max)]
+        levels = [(atom.threshold(n), f"n={n}" if n > 1 else "I") for n in atom.shells(n_max)]
         for level, name in [*levels, (0.0, "double")][: len(levels) + atom.electrons - 1]:
             what = {"I": "ionization", "double": "double ionization"}.get(name, f"the ion's shell {name}")
             omega = (level - initial_energy - offset) / slope
             found[omega] = Landmark(
                 omega, f"{sum(node)}ω {name}", f"threshold of {what} by {_photons(sum(node))}", level
             )
-    for n in shells_of(atom, n_max)[1:]:
+    for n in atom.shells(n_max)[1:]:
         for count in range(1, min(final[0] + 1, sum(final), 3)):
             omega = (atom.threshold(n) - atom.threshold(1)) / count
             meaning = f"the ion's transition from 1s to n={n} by {_photons(count)}"

@@ -15,6 +15,7 @@ HARTREE_NM = 1e7 / HARTREE_PER_CM
 BOHR_CM = 5.29177210903e-9
 TIME_S = 2.4188843265857e-17
 LIGHT_SPEED = 137.035999084
+DALTON = 1822.888486209  # in electron masses
 
 
 def cross_section_in_cm(sigma_au: Array, photons: int) -> Array:

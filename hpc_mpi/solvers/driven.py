@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hpc_mpi.arrays import Array
-from hpc_mpi.basis.defects import resonance_margin
+from hpc_mpi.basis.error_formulas import resonance_margin
 from hpc_mpi.basis.system import CoreOrbitals, System
-from hpc_mpi.extraction.layout import Layout, Point
-from hpc_mpi.job.cost import expected_points, reuse_capacity
+from hpc_mpi.job.layout import Layout
+from hpc_mpi.job.records import Point
 from hpc_mpi.physics.chain import Step, precedes
+from hpc_mpi.solvers.allowance import Allowance
 from hpc_mpi.solvers.gmres import Equation, Solution, Solver
 from hpc_mpi.solvers.reuse import ReducedBasis
 
@@ -29,11 +30,21 @@ class _InProgress:
 
 
 class DrivenChain:
-    def __init__(self, layout: Layout, system: System, solver: Solver, initial: Array, orbitals: CoreOrbitals):
+    def __init__(
+        self,
+        layout: Layout,
+        system: System,
+        solver: Solver,
+        initial: Array,
+        orbitals: CoreOrbitals,
+        allowance: Allowance,
+    ) -> None:
         self._layout, self._system, self._solver = layout, system, solver
-        self._initial, self._orbitals, self._job = initial, orbitals, layout.job
-        self._capacity = reuse_capacity(layout.job)
-        self._aim = OVERSOLVE if expected_points(layout.job) >= FEWEST_POINTS_TO_OVERSOLVE else Equation.aim
+        self._orbitals, self._job = orbitals, layout.job
+        self._initial = initial * np.sqrt(layout.job.atom.reduced_mass)  # a wave's speed is μk, and B² is its flux
+        self._capacity = allowance.kept_solutions
+        self._aim = OVERSOLVE if allowance.expected_points >= FEWEST_POINTS_TO_OVERSOLVE else Equation.aim
+        self._driving = {source.step for step in layout.steps for source in step.sources}
         self._reduced: dict[int, ReducedBasis] = {}
 
     def solve(self, photon_energies: list[float]) -> Iterator[Point]:
@@ -49,7 +60,7 @@ class DrivenChain:
                     yield work.point
 
     def _advance(self, work: _InProgress, index: int, step: Step) -> None:
-        record, light = work.point.record, self._job.light
+        record, atom, light = work.point.record, self._job.atom, self._job.light
         omega, rows = float(record["photon_energy"]), self._layout.rows(index)
         if not self._is_needed(step, omega):
             return
@@ -59,19 +70,25 @@ class DrivenChain:
 
         # On the energy shell p = iωr, so both gauges give the amplitude of the velocity form.
         factors = -1j * np.ones(len(light.colours)) if light.gauge == "velocity" else 1j * light.photon_energies(omega)
-        source = sum(
+        source = atom.coupling(light.gauge) * sum(
             s.coefficient
             * factors[s.colour]
             * self._system.dipole(light.gauge, self._layout.steps[s.step].symmetry, step.symmetry, work.vectors[s.step])
             for s in step.sources
         )
-        energy = float(self._layout.energy(step.node, omega))
+        energy = float(self._layout.energy(step.node, omega)) / atom.reduced_mass
         equation = Equation(step.symmetry, energy, np.asarray(source), self._job.solver.tolerance)
         solution = self._solve_with_reuse(index, equation)
         work.methods.add(solution.method)
         record["iterations"] += solution.iterations
         record["step_residual"][index] = solution.residual
-        record["resonant"][index] = resonant = self._is_resonant(index, equation, solution)
+        record["step_source"][index] = np.linalg.norm(equation.source)
+        resonant = False
+        if index in self._driving or self._is_bound(index, equation):
+            record["step_size"][index], record["step_detuning"][index], resonant = self._nearness(
+                index, equation, solution
+            )
+        record["resonant"][index] = resonant
         if solution.residual <= equation.tolerance:
             work.vectors[index] = solution.vector
             block = self._system.block(step.symmetry)
@@ -102,20 +119,23 @@ class DrivenChain:
             reduced.add(solution.vector)
         return solution
 
-    def _is_resonant(self, index: int, equation: Equation, solution: Solution) -> bool:
-        """Whether a bound state lies within the margin of this energy."""
-        atom, margin = self._job.atom, resonance_margin(self._job.atom, self._job.basis)
-        shells = self._layout.shell_of_wave[self._layout.rows(index)]
-        if equation.energy.real > atom.threshold(min(map(int, shells), default=2)):
-            return False
-        if solution.trouble:  # right on a pole the matrix is singular, so look from beside it
+    def _is_bound(self, index: int, equation: Equation) -> bool:
+        """Whether every channel of the step is closed."""
+        atom, shells = self._job.atom, self._layout.shell_of_wave[self._layout.rows(index)]
+        return equation.energy.real * atom.reduced_mass <= atom.threshold(min(map(int, shells), default=2))
+
+    def _nearness(self, index: int, equation: Equation, solution: Solution) -> tuple[float, float, bool]:
+        """|⟨x|x⟩|, the detuning |E − ⟨H⟩|, and whether a bound state lies within the margin of this energy."""
+        margin, bound = resonance_margin(self._job.atom, self._job.basis), self._is_bound(index, equation)
+        if solution.trouble and bound:  # right on a pole the matrix is singular, so look from beside it
             equation = replace(equation, energy=equation.energy + margin / 8, tolerance=1e-4)
             solution = self._solver.solve(equation)
-        if not (x := solution.vector).any():
-            return False
+        x = solution.vector
         weighted = self._system.block(equation.symmetry).overlap(x)
-        if abs(x @ equation.source) > 2 * margin * abs(x @ weighted):  # E − ⟨H⟩
-            return False
-        # That also vanishes between two poles. A step of inverse iteration tells the cases apart.
+        size = abs(complex(x @ weighted))
+        detuning = abs(complex(x @ equation.source)) / size if size else np.inf
+        if not bound or detuning > 2 * margin:
+            return size, detuning, False
+        # The detuning also vanishes between two poles. A step of inverse iteration tells the cases apart.
         again = self._solver.solve(Equation(equation.symmetry, equation.energy, weighted, 1e-2))
-        return bool(np.linalg.norm(x) < margin * np.linalg.norm(again.vector))
+        return size, detuning, bool(np.linalg.norm(x) < margin * np.linalg.norm(again.vector))

@@ -1,5 +1,6 @@
 """Bound states and resonances of a block: SLEPc on (σS − H)⁻¹S, with either solver for the inverse."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.basis.system import Block, CoreOrbitals, System
 from hpc_mpi.errors import InputError
 from hpc_mpi.physics.channels import Wave
+from hpc_mpi.solvers.davidson import refine_bound_state
 from hpc_mpi.solvers.gmres import Equation, Solver
 from hpc_mpi.solvers.orbitals import sign_near_origin
 from hpc_mpi.solvers.petsc import PETSc, Shell, SLEPc, destroying, shell_matrix
@@ -55,9 +57,7 @@ def eigenstates_near(block: Block, solver: Solver, shifted: Equation, count: int
             states = []
             for index in range(count):
                 eps.getEigenvector(index, vector)
-                x = vector.array_r.copy()
-                x /= np.sqrt(x @ block.overlap(x))
-                states.append(Eigenstate(complex(-x @ block.apply(0.0, x)), x))
+                states.append(_normalized(block, vector.array_r.copy()))
     return states
 
 
@@ -69,21 +69,33 @@ def rough_eigenvector(block: Block, shift: complex) -> Array:
     return vector
 
 
-def initial_state(system: System, solver: Solver, orbitals: CoreOrbitals) -> Eigenstate:
+def initial_state(
+    system: System, solver: Solver, orbitals: CoreOrbitals, tolerance: float, heartbeat: Callable[[], None]
+) -> Eigenstate:
     """The bound state of the job, with its outer radial function positive near the origin."""
-    atom = system.atom
+    atom = replace(system.atom, mass=None)  # the operators are in reduced units
     block, binding = system.block(atom.symmetry), atom.first_threshold - atom.rough_energy
     shift = atom.rough_energy - 0.01 * binding / atom.n
     start = rough_eigenvector(block, shift)
-    [(energy, vector)] = eigenstates_near(
-        block, solver, Equation(atom.symmetry, shift, start, 1e-10), count=1, subspace=5
-    )
 
-    allowed = 0.7 * binding / atom.n
-    if abs(energy.real - atom.rough_energy) > allowed or abs(energy.imag) > 1e-3 * binding:
+    def is_wanted(energy: complex) -> bool:
+        return abs(energy.real - atom.rough_energy) <= 0.7 * binding / atom.n and abs(energy.imag) <= 1e-3 * binding
+
+    state = None
+    if not solver.is_direct and atom.electrons == 2:  # an iterative inverse would cost ten times as much
+        vector = refine_bound_state(block, shift, start, atom.n == 1, tolerance, heartbeat)
+        state = None if vector is None else _normalized(block, vector)
+    if state is None or not is_wanted(state.energy):
+        [state] = eigenstates_near(block, solver, Equation(atom.symmetry, shift, start, 1e-10), count=1, subspace=5)
+    if not is_wanted(state.energy):
         raise InputError(
-            f"This basis does not hold {atom.name} {atom.state}: the nearest state is at {energy:.5f} hartree, "
+            f"This basis does not hold {atom.name} {atom.state}: the nearest state is at {state.energy:.5f} hartree, "
             f"not near {atom.rough_energy:.5f}. Raise basis.splines or basis.r0, or leave them out."
         )
-    [outer] = block.project(vector, [Wave(atom.electrons - 1, 0, atom.l)], orbitals)
-    return Eigenstate(energy.real, vector * sign_near_origin(outer))
+    [outer] = block.project(state.vector, [Wave(atom.electrons - 1, 0, atom.l)], orbitals)
+    return Eigenstate(state.energy.real, state.vector * sign_near_origin(outer))
+
+
+def _normalized(block: Block, vector: Array) -> Eigenstate:
+    x = vector / np.sqrt(vector @ block.overlap(vector))
+    return Eigenstate(complex(-x @ block.apply(0.0, x)), x)

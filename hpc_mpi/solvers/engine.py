@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from hpc_mpi.basis.discretize import discretize
-from hpc_mpi.extraction.layout import Layout
-from hpc_mpi.job.cost import predict
+from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.model import Job
+from hpc_mpi.solvers.allowance import Allowance
 from hpc_mpi.solvers.driven import DrivenChain
 from hpc_mpi.solvers.eigenstates import initial_state
 from hpc_mpi.solvers.gmres import Solver
@@ -19,22 +19,21 @@ class Engine:
     """The group's first rank uses it. The others call `mumps.serve()` until that rank calls `mumps.close()`."""
 
     def __init__(
-        self, job: Job, group: Any, method: str, memory: float, heartbeat: Callable[[], None] = lambda: None
+        self, job: Job, group: Any, method: str, allowance: Allowance, heartbeat: Callable[[], None] = lambda: None
     ) -> None:
+        self._job, self._allowance, self._heartbeat = job, allowance, heartbeat
         self.system = discretize(job.atom, job.basis)
         self.mumps = MumpsSolver(self.system, group, job.solver.reuse, heartbeat)
-        fallback = self.mumps if predict(job, "mumps").fits(memory, 1) else None
-        spare_bytes = max(0.0, 0.8 * memory - predict(job, "krylov").own_bytes)
-        krylov = KrylovSolver(self.system, heartbeat, fallback, spare_bytes)
+        fallback = self.mumps if allowance.mumps_fits else None
+        krylov = KrylovSolver(self.system, heartbeat, fallback, allowance.spare_bytes)
         self.solver: Solver = self.mumps if method == "mumps" else krylov
 
     def prepare(self, shells: int) -> float:
         """Find the ion's orbitals and the initial state, and return the energy of that."""
-        atom, splines = self.system.atom, self.system.splines
-        highest_shell = shells if atom.electrons == 2 else 0
-        self._orbitals = core_orbitals(splines, atom.charge, highest_shell, splines.basis.l_max)
-        energy, self._initial = initial_state(self.system, self.solver, self._orbitals)
-        return energy.real
+        atom, tolerance = self._job.atom, max(1e-12, self._job.solver.tolerance / 100)
+        self._orbitals = core_orbitals(self.system.splines, atom, shells)
+        energy, self._initial = initial_state(self.system, self.solver, self._orbitals, tolerance, self._heartbeat)
+        return atom.reduced_mass * energy.real
 
     def chain(self, layout: Layout) -> DrivenChain:
-        return DrivenChain(layout, self.system, self.solver, self._initial, self._orbitals)
+        return DrivenChain(layout, self.system, self.solver, self._initial, self._orbitals, self._allowance)

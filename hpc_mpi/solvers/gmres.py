@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -44,6 +44,8 @@ class Equation:
 
 
 class Solver(Protocol):
+    is_direct: ClassVar[bool]
+
     def solve(self, equation: Equation) -> Solution: ...
 
 

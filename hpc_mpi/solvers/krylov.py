@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,6 +16,8 @@ MAX_ITERATIONS = 1500
 @dataclass
 class KrylovSolver:
     """GMRES with the block's own preconditioner. What it cannot solve goes to `fallback`, if there is one."""
+
+    is_direct: ClassVar[bool] = False
 
     system: System
     heartbeat: Callable[[], None] = lambda: None

@@ -6,7 +6,7 @@ for neighbouring energies, until that takes too many iterations.
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -19,6 +19,8 @@ REFINEMENTS = 8
 
 
 class MumpsSolver:
+    is_direct: ClassVar[bool] = True
+
     def __init__(
         self, system: System, comm: Any, reuse: bool = True, heartbeat: Callable[[], None] = lambda: None
     ) -> None:

@@ -8,17 +8,18 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.basis.one_electron import RadialBlock
 from hpc_mpi.basis.splines import Splines
 from hpc_mpi.basis.system import CoreOrbitals
+from hpc_mpi.physics.atom import Atom
 from hpc_mpi.solvers.petsc import PETSc, SLEPc, destroying
 
 
-def core_orbitals(splines: Splines, charge: int, n_max: int, l_max: int) -> CoreOrbitals:
+def core_orbitals(splines: Splines, atom: Atom, n_max: int) -> CoreOrbitals:
     """Normalized without a complex conjugate, and positive near the origin."""
     orbitals = {}
-    for l in range(min(n_max, l_max + 1)):
-        block = RadialBlock(splines, charge, l)
+    for l in range(min(atom.shells(n_max)[-1], splines.basis.l_max + 1)):
+        block = RadialBlock(splines, atom, l)
         with destroying(*(_petsc_matrix(block.matrices[name]) for name in ("hamiltonian", "overlap"))) as pencil:
             for n in range(l + 1, n_max + 1):
-                vector = _nearest_eigenvector(pencil, -(charge**2) / (2 * (n + 0.01) ** 2))
+                vector = _nearest_eigenvector(pencil, -(atom.charge**2) / (2 * (n + 0.01) ** 2))
                 vector /= np.sqrt(vector @ block.overlap(vector))
                 orbitals[n, l] = vector * sign_near_origin(vector)
     return orbitals

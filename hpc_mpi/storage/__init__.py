@@ -1,1 +1,1 @@
-"""Checkpoints and the result file. The only importer of h5py."""
+"""From bytes to records and back. It fits and tabulates nothing. The only importer of h5py."""

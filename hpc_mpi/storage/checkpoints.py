@@ -8,15 +8,20 @@ import json
 import struct
 import zlib
 from contextlib import suppress
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
-from hpc_mpi.extraction.layout import Layout, Point
-from hpc_mpi.job.model import job_to_tables
+from hpc_mpi.job.records import Point
 from hpc_mpi.storage.files import write_atomically
-from hpc_mpi.storage.header import FORMAT_VERSION, Header, check_version
+from hpc_mpi.storage.header import Header
+from hpc_mpi.storage.migrations import (
+    FORMAT_VERSION,
+    check_version,
+    fingerprint_of_version_1,
+    migrated_records,
+    stored_type,
+)
 
 _MAGIC = b"hpc_mpi\0"
 _ENVELOPE = struct.Struct("<8sII")
@@ -34,13 +39,13 @@ def _seal(path: Path, content: bytes) -> None:
     write_atomically(path, _ENVELOPE.pack(_MAGIC, FORMAT_VERSION, zlib.crc32(content)) + content)
 
 
-def _unseal(path: Path) -> bytes:
+def _unseal(path: Path) -> tuple[bytes, int]:
     data = path.read_bytes().ljust(_ENVELOPE.size)
     (magic, version, checksum), content = _ENVELOPE.unpack_from(data), data[_ENVELOPE.size :]
     if magic != _MAGIC or checksum != zlib.crc32(content) or not 0 < version < 256:
         raise Damaged(path)
     check_version(version, path)
-    return content
+    return content, version
 
 
 def header_path(folder: Path) -> Path:
@@ -48,11 +53,13 @@ def header_path(folder: Path) -> Path:
 
 
 def write_header(folder: Path, header: Header) -> None:
-    _seal(header_path(folder), json.dumps([header.to_json(), header.layout.job.text]).encode())
+    _seal(header_path(folder), json.dumps([header.to_json(), header.job.text]).encode())
 
 
 def read_header(folder: Path) -> Header:
-    return Header.from_json(*json.loads(_unseal(header_path(folder))))
+    content, version = _unseal(header_path(folder))
+    resolved, typed = json.loads(content)
+    return Header.from_json(resolved, typed, version)
 
 
 def point_path(folder: Path, photon_energy: float) -> Path:
@@ -63,26 +70,23 @@ def point_paths(folder: Path) -> list[Path]:
     return sorted(folder.glob("*.point"))
 
 
-@lru_cache(maxsize=1)
-def fingerprint(layout: Layout) -> bytes:
-    tables = job_to_tables(layout.job)
-    identity = json.dumps([tables["atom"], tables["light"], tables["basis"], layout.shells], sort_keys=True)
-    return struct.pack("<I", zlib.crc32(identity.encode()))
-
-
-def write_point(folder: Path, layout: Layout, point: Point) -> None:
+def write_point(folder: Path, header: Header, point: Point) -> None:
     path = point_path(folder, float(point.record["photon_energy"]))
     if point.record["failed"]:  # a failure to reach a tighter tolerance must not replace a number
         with suppress(FileNotFoundError, Damaged):
-            if not read_point(path, layout).record["failed"]:
+            if not read_point(path, header).record["failed"]:
                 return
-    _seal(path, fingerprint(layout) + point.record.tobytes() + point.functions.astype("<c16").tobytes())
+    _seal(
+        path,
+        header.fingerprint.to_bytes(4, "little") + point.record.tobytes() + point.functions.astype("<c16").tobytes(),
+    )
 
 
-def read_point(path: Path, layout: Layout) -> Point:
-    content, own = _unseal(path), fingerprint(layout)
-    if not content.startswith(own):
+def read_point(path: Path, header: Header) -> Point:
+    content, version = _unseal(path)
+    own = fingerprint_of_version_1(header.job, header.facts) if version == 1 else header.fingerprint
+    if int.from_bytes(content[:4], "little") != own:
         raise Foreign(path)
-    record = np.frombuffer(content, layout.record_type, 1, len(own)).reshape(()).copy()
-    functions = np.frombuffer(content, "<c16", offset=len(own) + record.nbytes)
-    return Point(record, functions.reshape(len(layout.waves), -1))
+    record = np.frombuffer(content, stored_type(header.record_type, version), 1, 4).reshape(())
+    functions = np.frombuffer(content, "<c16", offset=4 + record.nbytes)
+    return Point(migrated_records(record, header.record_type), functions.reshape(header.functions_shape))

@@ -1,36 +1,43 @@
 """What a sweep is, in the form that both checkpoints and result files keep."""
 
 import json
-from dataclasses import dataclass, field
-from pathlib import Path
+import zlib
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any
 
-from hpc_mpi.errors import InputError
-from hpc_mpi.extraction.layout import Layout
-from hpc_mpi.job.model import job_from_tables, job_to_tables
+import numpy as np
 
-FORMAT_VERSION = 1
+from hpc_mpi.job.model import Job, job_from_tables, job_to_tables
+from hpc_mpi.storage.migrations import migrated_header
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Header:
-    layout: Layout
+    """`facts` are what the kind of run settles once for all points, such as the initial energy."""
+
+    job: Job
+    facts: dict[str, Any]
+    record_type: np.dtype
+    functions_shape: tuple[int, ...]
     versions: dict[str, str] = field(default_factory=dict)
 
+    @cached_property
+    def fingerprint(self) -> int:
+        """Equal for sweeps whose points may be mixed. Settings that are off do not count, so new ones can be added."""
+        tables = job_to_tables(self.job)
+        tables["basis"].pop("accuracy")
+        used = [{key: value for key, value in tables[name].items() if value} for name in ("atom", "light", "basis")]
+        return zlib.crc32(json.dumps([used, self.functions_shape], sort_keys=True).encode())
+
     def to_json(self) -> str:
-        layout = self.layout
-        own = {"shells": layout.shells, "initial_energy": layout.initial_energy, "versions": self.versions}
-        return json.dumps(job_to_tables(layout.job) | own)
+        shapes = {"record_type": self.record_type.descr, "functions_shape": self.functions_shape}
+        return json.dumps(job_to_tables(self.job) | self.facts | shapes | {"versions": self.versions})
 
     @staticmethod
-    def from_json(resolved: str, typed: str) -> "Header":
-        tables: dict[str, Any] = json.loads(resolved)
-        layout = Layout(job_from_tables(tables, typed), tables["shells"], tables["initial_energy"])
-        return Header(layout, tables["versions"])
-
-
-def check_version(version: int, path: Path) -> None:
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this hpc_mpi reads up to {FORMAT_VERSION}. Upgrade hpc_mpi."
-        )
+    def from_json(resolved: str, typed: str, version: int) -> "Header":
+        tables = migrated_header(json.loads(resolved), version)
+        record_type = np.dtype([(name, kind, *map(tuple, shape)) for name, kind, *shape in tables.pop("record_type")])
+        shape, versions = tuple(tables.pop("functions_shape")), tables.pop("versions")
+        facts = {name: tables[name] for name in tables.keys() - {each.name for each in fields(Job)}}
+        return Header(job_from_tables(tables, typed), facts, record_type, shape, versions)

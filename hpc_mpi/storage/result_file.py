@@ -1,4 +1,4 @@
-"""Reading a result file. The main process is in the root group, and each other one in a group of its name."""
+"""Reading a result file."""
 
 import zlib
 from collections.abc import Iterator
@@ -11,22 +11,15 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
-from hpc_mpi.extraction.layout import Layout
-from hpc_mpi.extraction.tables import Table
-from hpc_mpi.physics.light import Process
-from hpc_mpi.storage.header import Header, check_version
-from hpc_mpi.storage.variables import table_from_variables
+from hpc_mpi.storage.header import Header
+from hpc_mpi.storage.migrations import check_version, migrated_records, stored_type
 
 FORMAT_NAME = b"hpc_mpi result"
 CHUNK_BYTES = 32e6
 
 
-def group_name(layout: Layout, process: Process) -> str:
-    return "/" if process == layout.job.light.processes[-1] else f"/{process.name}"
-
-
-def rows_per_chunk(layout: Layout) -> int:
-    return max(1, int(CHUNK_BYTES / (16 * len(layout.waves) * layout.job.basis.splines)))
+def rows_per_chunk(header: Header) -> int:
+    return max(1, int(CHUNK_BYTES / (16 * max(1, int(np.prod(header.functions_shape))))))
 
 
 def checksums(records: Array, functions: Array) -> Array:
@@ -35,43 +28,49 @@ def checksums(records: Array, functions: Array) -> Array:
     return np.array([zlib.crc32(rows.tobytes(), zlib.crc32(record.tobytes())) for record, rows in pairs], np.uint32)
 
 
-def tables_checksum(file: Any) -> int:
-    """Over every dataset but the channel functions, which are too large to check at each reading."""
+def read_tables(file: Any) -> tuple[dict[str, dict[str, Array]], int]:
+    """By group and name, with their checksum. The channel functions are too large to check at each reading."""
     names: list[str] = []
     file.visit(names.append)
+    tables: dict[str, dict[str, Array]] = {}
     checksum = 0
-    for name in sorted(set(names) - {"restart/functions", "restart/checksum"}):
-        if isinstance(file[name], h5py.Dataset):
-            checksum = zlib.crc32(file[name][()].tobytes(), checksum)
-    return checksum
+    for path in sorted(set(names) - {"restart/functions", "restart/checksum"}):
+        if isinstance(file[path], h5py.Dataset):
+            (group, _, name), values = path.rpartition("/"), file[path][()]
+            checksum = zlib.crc32(values.tobytes(), checksum)
+            if group not in ("job", "restart"):
+                tables.setdefault(f"/{group}", {})[name] = values
+    return tables, checksum
 
 
 class ResultFile:
     def __init__(self, file: Any) -> None:
-        self._file = file
-        self.header = Header.from_json(file["job/resolved"][()].decode(), file["job/typed"][()].decode())
+        self._file, self._version = file, int(file.attrs["format_version"])
+        self.header = Header.from_json(file["job/resolved"][()].decode(), file["job/typed"][()].decode(), self._version)
 
-    def table(self, process: Process) -> Table:
-        return table_from_variables(process, self._file[group_name(self.header.layout, process)])
+    def tables(self) -> dict[str, dict[str, Array]] | None:
+        """None if they are damaged."""
+        tables, checksum = read_tables(self._file)
+        return tables if self._file.attrs.get("checksum") == checksum else None
 
     def records(self) -> Array:
-        restart, record_type = self._file["restart"], self.header.layout.record_type
-        records = np.zeros(len(restart["checksum"]), record_type)
-        for name in record_type.names or ():
-            records[name] = restart[name][()]
-        return records
+        return migrated_records(self._stored_records(), self.header.record_type)
 
     def functions(self, rows: slice | int) -> Array:
         return self._file["restart/functions"][rows]
 
-    def tables_are_intact(self) -> bool:
-        return bool(self._file.attrs.get("checksum") == tables_checksum(self._file))
-
-    def intact(self, records: Array) -> Array:
+    def intact(self) -> Array:
         """Which rows still hold what was written."""
-        step, stored = rows_per_chunk(self.header.layout), self._file["restart/checksum"][()]
+        records, step, stored = self._stored_records(), rows_per_chunk(self.header), self._file["restart/checksum"][()]
         chunks = (slice(start, start + step) for start in range(0, len(records), step))
         return np.concatenate([stored[:0], *(checksums(records[c], self.functions(c)) for c in chunks)]) == stored
+
+    def _stored_records(self) -> Array:
+        restart = self._file["restart"]
+        records = np.zeros(len(restart["checksum"]), stored_type(self.header.record_type, self._version))
+        for name in records.dtype.names or ():
+            records[name] = restart[name][()]
+        return records
 
 
 def refuse_foreign_file(path: Path) -> None:

@@ -9,14 +9,14 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.settings import Basis
 from hpc_mpi.extraction.tables import Table
-from hpc_mpi.job.cost import predict
 from hpc_mpi.job.model import Job
-from hpc_mpi.job.variations import Variation, basis_for, total_error, variations
+from hpc_mpi.planning.cost import predict
+from hpc_mpi.planning.refinements import Refinement, basis_for, refinements, total_error
 from hpc_mpi.studies.in_memory import main_table
 from hpc_mpi.sweep.node import share_of_node
 from hpc_mpi.sweep.world import agreed, from_first_rank
 
-# Coarse knots show in every variation, so a better basis is studied again as long as that is quick.
+# Coarse knots show in every refinement, so a better basis is studied again as long as that is quick.
 SECONDS_FOR_CHECKS = 60
 LARGEST_CHECKED_STEP = 1.7
 
@@ -32,10 +32,10 @@ class Change(NamedTuple):
 class Study(NamedTuple):
     job: Job
     table: Table
-    changes: dict[Variation, Change]
+    changes: dict[Refinement, Change]
 
     @property
-    def worst(self) -> dict[Variation, float]:
+    def worst(self) -> dict[Refinement, float]:
         """The largest change of σ, among the energies that a better basis can help. Empty if there are none."""
         usable = (self.table.sigma > 0) & ~np.isin(self.table.status, ("resonant", "failed"))
         usable &= np.isfinite([change.sigma for change in self.changes.values()]).all(axis=0)
@@ -49,7 +49,7 @@ def at_few_energies(job: Job, count: int) -> Job:
 
 
 def _with_variants(job: Job) -> list[Job]:
-    return [job, *(replace(job, basis=each.refine(job.basis, each.factor)) for each in variations(job))]
+    return [job, *(replace(job, basis=each.refine(job.basis, each.factor)) for each in refinements(job))]
 
 
 def study(comm: Any, job: Job) -> Study:
@@ -57,7 +57,7 @@ def study(comm: Any, job: Job) -> Study:
     jobs, memory = _with_variants(job), share_of_node(comm).memory
     shares = comm.allgather(agreed(comm, lambda: [main_table(each, memory) for each in jobs[comm.rank :: comm.size]]))
     base, *others = (shares[index % comm.size][index // comm.size] for index in range(len(jobs)))
-    return Study(job, base, {key: _change(base, table) for key, table in zip(variations(job), others, strict=True)})
+    return Study(job, base, {key: _change(base, table) for key, table in zip(refinements(job), others, strict=True)})
 
 
 def advise(comm: Any, last: Study, accuracy: float) -> tuple[Basis, bool]:

@@ -11,13 +11,13 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.settings import splines_for
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.machine import node_memory
 from hpc_mpi.job.model import Job
-from hpc_mpi.job.quantities import HARTREE, parse_quantity
-from hpc_mpi.job.targets import read_term
+from hpc_mpi.jobfile.atom_table import read_term
+from hpc_mpi.jobfile.quantities import HARTREE, parse_quantity
 from hpc_mpi.physics.angular import coupled_pairs
 from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.physics.units import HARTREE_EV
+from hpc_mpi.planning.machine import node_memory
 from hpc_mpi.solvers.eigenstates import eigenstates_near, rough_eigenvector
 from hpc_mpi.solvers.gmres import Equation
 from hpc_mpi.studies.in_memory import engine_alone

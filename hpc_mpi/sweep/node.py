@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from hpc_mpi.job.machine import core_quota, node_memory, usable_cores
+from hpc_mpi.planning.machine import core_quota, node_memory, usable_cores
 from hpc_mpi.sweep.world import mpi
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")

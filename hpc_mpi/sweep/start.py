@@ -2,22 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from hpc_mpi import stop_signals
 from hpc_mpi.job.model import Job
-from hpc_mpi.sweep.deadline import Stopped
+from hpc_mpi.sweep.kind import Kind
 from hpc_mpi.sweep.progress import Progress
+from hpc_mpi.sweep.stopping import Outcome, Stopped
 from hpc_mpi.sweep.world import failing_together, start_stack
-
-
-@dataclass(frozen=True)
-class Outcome:
-    stopped_by: str = ""
-    failed_points: int = 0
-    has_points: bool = False
 
 
 @contextmanager
@@ -27,11 +20,13 @@ def started(comm: Any) -> Iterator[dict[str, str]]:
         yield start_stack(comm)
 
 
-def run_sweep(comm: Any, job: Job, output: Path, fresh: bool, max_time: float | None, quiet: bool) -> Outcome:
+def run_sweep(
+    comm: Any, kind: Kind, job: Job, output: Path, fresh: bool, max_time: float | None, quiet: bool
+) -> Outcome:
     try:
         with stop_signals.catching(), started(comm) as versions:
             from hpc_mpi.sweep.driver import Sweep
 
-            return Sweep(comm, output, versions, Progress(quiet or comm.rank > 0)).run(job, fresh, max_time)
+            return Sweep(comm, kind, output, versions, Progress(quiet or comm.rank > 0)).run(job, fresh, max_time)
     except Stopped as stop:  # during the set-up
         return Outcome(str(stop), has_points=output.exists() and not fresh)

@@ -3,9 +3,9 @@ import pytest
 from reference import HYDROGEN, PUBLISHED
 from support import assert_close, solve
 
-from hpc_mpi.job.adequacy import cautions
 from hpc_mpi.physics.observables import hydrogen_one_photon
 from hpc_mpi.physics.units import LIGHT_SPEED
+from hpc_mpi.planning.cautions import cautions
 
 PAPERS_BASIS = {"splines": 612, "order": 7, "r0": 200, "r_max": 250, "theta": 0.7}
 

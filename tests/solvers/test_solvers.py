@@ -38,11 +38,12 @@ def test_reuse_changes_the_work_and_not_the_result(method):
 
 
 def test_one_factorization_serves_its_neighbours(comm):
-    from hpc_mpi.extraction.layout import Layout
+    from hpc_mpi.job.layout import Layout
+    from hpc_mpi.solvers.allowance import Allowance
     from hpc_mpi.solvers.engine import Engine
 
     job = helium(sweep(12, "15 eV", "15.5 eV"))
-    engine = Engine(job, comm, "mumps", 1e9)
+    engine = Engine(job, comm, "mumps", Allowance())
     points = list(engine.chain(Layout(job, 1, engine.prepare(1))).solve(list(job.energies)))
     engine.mumps.close()
     assert (len(points), engine.mumps.factorizations) == (12, 4)  # the initial state, and one for each block

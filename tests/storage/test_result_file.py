@@ -21,7 +21,7 @@ def test_the_file_describes_itself():
         file.visititems(
             lambda name, node: missing_units.extend([name] * (hasattr(node, "shape") and "units" not in node.attrs))
         )
-        assert (file.attrs["format_version"], file.attrs["initial_energy"]) == (1, result.initial_energy)
+        assert (file.attrs["format_version"], file.attrs["initial_energy"]) == (2, result.initial_energy)
         assert {"version_PETSc", "version_SLEPc", "version_HDF5", "version_MPI"} <= set(file.attrs)
         assert file["job/typed"][()].decode() == job.text
         assert json.loads(file["job/resolved"][()])["basis"]["theta"] == 0.7
@@ -124,6 +124,6 @@ def test_every_released_format_opens_whole_and_goes_on(folder):
 
 
 def test_the_current_format_has_a_sample():
-    from hpc_mpi.storage.header import FORMAT_VERSION
+    from hpc_mpi.storage.migrations import FORMAT_VERSION
 
     assert [folder.name for folder in FORMATS] == [f"v{version + 1}" for version in range(FORMAT_VERSION)]

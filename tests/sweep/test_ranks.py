@@ -5,7 +5,7 @@ import pytest
 from support import assert_same_sweep, cli, helium, hydrogen, python, saved, solve, sweep
 
 import hpc_mpi
-from hpc_mpi.job.teams import rank_groups
+from hpc_mpi.planning.rank_groups import rank_groups
 from hpc_mpi.sweep.schedule import Schedule, coarse_to_fine
 
 
@@ -64,7 +64,7 @@ def test_a_reading_command_under_mpirun_prints_once():
 def test_blas_threads_fit_the_cores_of_each_rank():
     code = """
 import os
-from hpc_mpi.job.machine import core_quota
+from hpc_mpi.planning.machine import core_quota
 from hpc_mpi.sweep.node import share_of_node
 from hpc_mpi.sweep.world import mpi
 

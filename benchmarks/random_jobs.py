@@ -1,0 +1,78 @@
+"""Random two-electron jobs of one energy each, and far larger bases for them. A seed fixes the draw."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import hpc_mpi
+from hpc_mpi.basis.settings import splines_for
+from hpc_mpi.physics.atom import Atom
+
+TARGETS = 6 * [("He", "1s2 1S")] + [
+    *(("He", state) for state in ("1s2s 1S", "1s2s 3S", "1s2p 1P", "1s2p 3P", "1s3s 1S", "1s3d 1D")),
+    *((ion, "1s2 1S") for ion in ("H-", "H-", "Li+", "Be2+", "C4+")),
+    ("Li+", "1s2s 3S"),
+]
+# Doubly excited singlets of helium in hartree: 2s², 2p² ¹D, 2s2p, 2p² ¹S, and members of the next series.
+DOUBLY_EXCITED = [-0.777868, -0.701946, -0.693135, -0.621927, -0.589895, -0.569221, -0.564085, -0.335626]
+
+
+def _near_something(random: np.random.Generator, atom: Atom, photons: int) -> float:
+    """A photon energy beside an intermediate bound state, a doubly excited state or a threshold."""
+    kind, count = random.choice(["bound", "doubly", "threshold"]), int(random.integers(1, max(2, photons)))
+    offset = random.choice([-1, 1]) * 10 ** random.uniform(-3.8, -2.3) * max(1, atom.residual_charge)
+    if kind == "bound" and photons > 1 and atom.charge > 1:
+        l = abs(atom.l + int(random.choice(range(-count, count + 1, 2))))
+        level = replace(atom, n=max(atom.n, l) + int(random.integers(1, 3)), l=l).rough_energy
+    elif kind == "doubly" and (atom.charge, atom.spin) == (2, 0):
+        level, count = random.choice(DOUBLY_EXCITED), photons
+    else:
+        level, count, offset = (
+            atom.threshold(int(random.integers(1, 4))),
+            int(random.integers(1, photons + 1)),
+            10 * offset,
+        )
+    return float(level + offset - atom.rough_energy) / count
+
+
+def draw(seed: int) -> dict[str, Any]:
+    """The tables of a job. Every third is by a resonance or a threshold, and every tenth above double ionization."""
+    random = np.random.default_rng(seed)
+    name, state = TARGETS[random.integers(len(TARGETS))]
+    tables = {"name": name, "state": state}
+    atom = hpc_mpi.make_job(atom=tables, light={"photons": 1, "energy": "1 au"}).atom
+    binding, both = atom.first_threshold - atom.rough_energy, -atom.rough_energy
+    highest = atom.threshold(4) + both if atom.n == 1 or random.random() < 0.3 else 8 * binding
+    while True:
+        photons = int(random.choice([1, 2, 2, 3, 4] if atom.n == 1 else [1, 2, 2, 3]))
+        if seed % 10 == 1 and atom.n < 3:
+            photons = min(photons, 2 - atom.l)
+            omega = random.uniform(1, 1.4) * both / photons
+            break
+        if seed % 3:
+            omega = binding * (highest / binding) ** random.random() / photons
+        else:
+            omega = _near_something(random, atom, photons)
+        if binding < photons * omega < highest:
+            break
+    length = (photons - 1) * omega < 0.99 * binding and random.random() < 0.25
+    light = {"photons": photons, "energy": f"{omega:.7f} au", "gauge": "length" if length else "velocity"}
+    return {"atom": tables, "light": light | {"polarization": "circular" if random.random() < 0.2 else "linear"}}
+
+
+def converged(tables: dict[str, Any]) -> hpc_mpi.Job:
+    """With twice the partial waves, finer knots, a larger box and more shells than the defaults."""
+    job = hpc_mpi.make_job(**tables | {"extraction": {"n_max": 7}})
+    basis, confined = job.basis, job.basis.core_radius is not None
+    r0, spacing = basis.r0 * (1.6 if confined else 1.35), basis.spacing / (1.45 if confined else 1.2)
+    r_max = r0 + 1.5 * (basis.r_max - basis.r0)
+    larger = {
+        "splines": splines_for(spacing, basis.order, r0, r_max),
+        "l_max": job.atom.l + job.light.order + (8 if confined else 6),
+        "r0": r0,
+        "r_max": r_max,
+        "core_radius": 1.2 * basis.core_radius if confined else None,
+        "cusp": True,
+    }
+    return hpc_mpi.make_job(**tables, basis=larger, extraction={"n_max": 10})

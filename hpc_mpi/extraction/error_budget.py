@@ -1,0 +1,128 @@
+"""The error of each amplitude, by cause, and the status that follows from it.
+
+What the box or the solver gets wrong at one node drives every later node, so those parts accumulate.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.basis.error_formulas import confinement_error, truncation
+from hpc_mpi.job.layout import Layout
+from hpc_mpi.physics.light import Node
+
+LARGEST_TRUSTED_ERROR = 0.03
+"""Of the total σ, relatively."""
+
+SIGNIFICANT_SHARE = 0.03
+"""A doubtful shell with less of the total σ than this does not flag the point."""
+
+# These factors are set by benchmarks/calibrate_errors.py.
+_PER_RESIDUAL = 1.0
+_PER_REFLECTION = 1.0
+_PER_TRUNCATION = 3.0
+_LEAK = 0.1  # of an error in the strong waves, into each weak one
+_ROUNDING = 1e-12
+
+
+def _norm(values: Array) -> Array:
+    return np.linalg.norm(values, axis=1)
+
+
+def _ratio(part: Array, whole: Array) -> Array:
+    return np.divide(part, whole, out=np.zeros(len(part)), where=whole > 0)
+
+
+class ErrorBudget:
+    """For one node, at all the energies of `records`. `rows` are its counted waves in the layout."""
+
+    def __init__(self, layout: Layout, records: Array, node: Node) -> None:
+        self._layout, self._records, self._node = layout, records, node
+        self._omega = records["photon_energy"]
+        counted = layout.shell_of_wave <= layout.job.extraction.n_max
+        self.rows = np.flatnonzero(self._waves_at(node) & counted)
+        self._size = abs(records["outgoing"][:, self.rows])
+        self._fit, self._bias = records["fit_error"][:, self.rows], records["fit_bias"][:, self.rows]
+        self._total = _norm(self._size)
+        self._path = [*layout.nodes_before(node), node]
+        self._path_steps = [step for each in self._path for step in layout.steps_at(each)]
+        parts = [self._box_errors(each) for each in self._path]
+        self._causes: dict[str, Array] = {cause: np.sum([part[cause] for part in parts], axis=0) for cause in parts[0]}
+        self._causes["inexact"] = _PER_RESIDUAL * records["step_residual"][:, self._path_steps].sum(axis=1)
+        self._common: Array = np.sum(list(self._causes.values()), axis=0) + _ROUNDING
+
+    def _waves_at(self, node: Node) -> Array:
+        return np.isin(self._layout.step_of_wave, self._layout.steps_at(node))
+
+    def _box_errors(self, node: Node) -> dict[str, Array]:
+        layout, atom, basis = self._layout, self._layout.job.atom, self._layout.job.basis
+        here, energy = self._waves_at(node), layout.energy(node, self._omega)
+        incoming = self._records["incoming"]
+        whole = np.hypot(_norm(self._records["outgoing"][:, here]), _norm(incoming[:, here]))
+        reflected, cut_off = np.zeros((2, len(energy)))
+        for shell, threshold in layout.thresholds.items():
+            share = _ratio(_norm(incoming[:, here & (layout.shell_of_wave == shell)]), whole)
+            reflected += np.where(energy > threshold, share**2, 0)
+            cut_off += np.where(
+                energy > threshold, 0, share * truncation(basis, atom.residual_charge, energy - threshold)
+            )
+        return {
+            "reflected": _PER_REFLECTION * np.sqrt(reflected),
+            "rydberg" if atom.residual_charge else "slow": _PER_TRUNCATION * cut_off,
+            "confined": confinement_error(basis, atom.charge, energy),
+        }
+
+    @property
+    def wave_errors(self) -> Array:
+        """Absolute, [energy, wave]."""
+        common = self._common[:, None] * (self._size + _LEAK * self._total[:, None])
+        return np.sqrt(self._fit**2 + abs(self._bias) ** 2 + common**2)
+
+    @property
+    def _fit_share(self) -> Array:
+        # The bias is known with its sign, and in the total much of it cancels between the waves of a shell.
+        unbiased = _norm(self._records["outgoing"][:, self.rows] - self._bias)
+        scatter = 2 * _norm(self._size * self._fit) + _norm(self._fit) ** 2
+        return _ratio(np.hypot(scatter, self._total**2 - unbiased**2), self._total**2)
+
+    @property
+    def total_error(self) -> Array:
+        """Of σ, relatively."""
+        return np.hypot(self._fit_share, self._common * (2 + self._common))
+
+    def status(self) -> Array:
+        """The first word that applies, at each energy."""
+        layout, records = self._layout, self._records
+        slow_share, on_core_share = np.zeros((2, len(records)))
+        for shell in layout.thresholds:
+            in_shell = layout.shell_of_wave[self.rows] == shell
+            share = _ratio(_norm(np.hypot(self._size, self._fit)[:, in_shell]), self._total) ** 2
+            k = layout.wave_number(self._node, shell, self._omega)
+            slow_share += share * (k < 2 * np.pi / layout.job.basis.r0)
+            on_core_share += share * self._on_core_transition(shell, k)
+        causes = {"unresolved": self._fit_share / 2, **self._causes}
+        if "rydberg" in causes:  # with no open channel before it, only a bound wave can disturb the fit
+            earlier = [layout.energy(node, self._omega) for node in self._path[:-1]]
+            bound = np.max([*earlier, np.full(len(records), -np.inf)], axis=0) < layout.job.atom.first_threshold
+            causes["rydberg"] = causes["rydberg"] + 2 * causes["unresolved"] * (bound & bool(earlier))
+        largest = np.array(list(causes))[np.argmax(list(causes.values()), axis=0)]
+        verdicts: list[tuple[Any, Any]] = [
+            ("closed", layout.energy(self._node, self._omega) <= layout.job.atom.first_threshold),
+            ("rydberg", self._causes.get("rydberg", np.zeros(len(records))) > 1),
+            ("resonant", records["resonant"][:, self._path_steps].any(axis=1)),
+            ("failed", np.isnan(self._total)),
+            ("slow", slow_share > SIGNIFICANT_SHARE),
+            ("resonant", on_core_share > SIGNIFICANT_SHARE),
+            (largest, ~(self.total_error <= LARGEST_TRUSTED_ERROR)),
+        ]
+        return np.select([test for _, test in verdicts], [word for word, _ in verdicts], "ok")
+
+    def _on_core_transition(self, shell: int, k: Array) -> Array:
+        """Where photons take the ion to `shell` while the electron keeps its k: the amplitude has a pole."""
+        layout, found = self._layout, np.zeros(len(k), bool)
+        for node in self._path[:-1]:
+            for other in layout.thresholds.keys() - {shell}:
+                before = layout.wave_number(node, other, self._omega)
+                found |= (k > 0) & (before > 0) & (abs(k - before) * layout.job.basis.r0 < 0.3)
+        return found

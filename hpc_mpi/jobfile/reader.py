@@ -1,0 +1,68 @@
+"""A job from a file or from Python tables, checked and with every setting decided."""
+
+import os
+from dataclasses import fields, replace
+from typing import Any
+
+from hpc_mpi.basis.settings import Basis
+from hpc_mpi.job.model import Extraction, Job
+from hpc_mpi.jobfile.atom_table import read_atom
+from hpc_mpi.jobfile.energies import read_energies
+from hpc_mpi.jobfile.light_table import read_light
+from hpc_mpi.jobfile.sections import Section
+from hpc_mpi.jobfile.settings_tables import check_window, read_extraction_settings, read_given_basis, read_solver
+from hpc_mpi.jobfile.text import parse_tables, read_text
+from hpc_mpi.jobfile.toml_writer import plain, toml_document
+from hpc_mpi.planning.defaults import complete_basis
+from hpc_mpi.planning.limits import check_job
+
+__all__ = ["load_job", "make_job", "read_atom", "read_extraction"]
+
+
+def load_job(path: str | os.PathLike[str]) -> Job:
+    """Read a job file. Anything wrong or ambiguous raises `InputError`."""
+    text = read_text(path)
+    return replace(_read_job(parse_tables(text, os.fspath(path))), text=text)
+
+
+def make_job(
+    *,
+    atom: str | dict[str, Any],
+    light: dict[str, Any],
+    basis: dict[str, Any] | None = None,
+    extraction: dict[str, Any] | None = None,
+    solver: dict[str, Any] | None = None,
+) -> Job:
+    """The job of a file with these tables. None leaves a key open, but is "full" for `core_radius`."""
+    if isinstance(atom, str):
+        atom = {"name": atom}
+    if isinstance(basis, dict) and basis.get("core_radius", "") is None:
+        basis = basis | {"core_radius": "full"}
+    tables = plain({"atom": atom, "light": light, "basis": basis, "extraction": extraction, "solver": solver})
+    return replace(_read_job(tables), text=toml_document(tables))
+
+
+def read_extraction(table: dict[str, Any], basis: Basis, base: Extraction) -> Extraction:
+    """`base` with the settings of an [extraction] table laid over it."""
+    extraction = read_extraction_settings(Section("extraction", plain(table)), base)
+    check_window(extraction.window, basis)
+    return extraction
+
+
+def _read_job(typed: dict[str, Any]) -> Job:
+    document = Section("", typed)
+    # Unknown keys are reported first: a key that seems to be missing is often misspelt or misplaced.
+    tables = {name: Section(name, document.get(name, {})) for name in document.keys}
+    atom = read_atom(document.get("atom", {}))
+    energies, adaptive = read_energies(tables["light"].require("energy", '"15 eV"'))
+    light = read_light(tables["light"], energies[0])
+    given = read_given_basis(tables["basis"], atom)
+    extraction = read_extraction_settings(tables["extraction"], Extraction())
+    solver = read_solver(tables["solver"])
+
+    basis = complete_basis(atom, light, energies, extraction, given)
+    chosen = tuple(field.name for field in fields(Basis) if field.name not in given)
+    job = Job(atom, light, energies, basis, extraction, solver, adaptive, chosen)
+    check_job(job)
+    check_window(extraction.window, basis)
+    return job

@@ -1,0 +1,80 @@
+"""One point of an ionization sweep: the driven chain and its fit, then the same in the twin basis."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from hpc_mpi.errors import InputError
+from hpc_mpi.extraction.fit import Fitter
+from hpc_mpi.extraction.twin import TwinComparison
+from hpc_mpi.job.layout import Layout
+from hpc_mpi.job.records import Point
+from hpc_mpi.planning.cost import allowance
+from hpc_mpi.planning.twin import twin_job
+from hpc_mpi.solvers.driven import DrivenChain
+from hpc_mpi.solvers.engine import Engine
+from hpc_mpi.storage.header import Header
+from hpc_mpi.sweep.kind import Resources
+from hpc_mpi.sweep.world import mpi
+
+
+class Amplitudes:
+    """The fitted points of one basis."""
+
+    def __init__(self, layout: Layout, resources: Resources) -> None:
+        group, method, memory, heartbeat = resources
+        self.layout, self.engine = layout, Engine(layout.job, group, method, allowance(layout.job, memory), heartbeat)
+
+    def prepare(self) -> float:
+        energy = self.engine.prepare(self.layout.shells)
+        self.aim(energy)
+        return energy
+
+    def aim(self, initial_energy: float) -> None:
+        """All groups and all runs of a sweep count from the one stored energy."""
+        self.layout = replace(self.layout, initial_energy=initial_energy)
+        self._chain: DrivenChain = self.engine.chain(self.layout)
+        self._fitter = Fitter(self.layout)
+
+    def solve(self, energies: list[float]) -> Iterator[Point]:
+        for point in self._chain.solve(energies):
+            started = time.perf_counter()
+            self._fitter.fit(point)
+            point.record["seconds"] += time.perf_counter() - started
+            yield point
+
+
+class IonizationSolver:
+    def __init__(self, layout: Layout, resources: Resources) -> None:
+        self._own, self._resources = Amplitudes(layout, resources), resources
+        self._twin: Amplitudes | None = None
+        self._comparison: TwinComparison | None = None
+
+    def prepare(self) -> dict[str, Any]:
+        energy, layout = self._own.prepare(), self._own.layout
+        if job := twin_job(layout.job):
+            alone = self._resources._replace(group=mpi().COMM_SELF, method="krylov")
+            twin = Amplitudes(replace(layout, job=job), alone)
+            self._comparison = TwinComparison(layout, twin.layout)
+            with suppress(InputError):  # it cannot hold the state. Then no point is confirmed, and all are flagged
+                twin.prepare()
+                self._twin = twin
+        return {"initial_energy": energy}
+
+    def solve(self, header: Header, energies: list[float]) -> Iterator[Point]:
+        if header.facts["initial_energy"] != self._own.layout.initial_energy:
+            self._own.aim(header.facts["initial_energy"])
+        for point in self._own.solve(energies):
+            if self._comparison is not None:
+                twins = self._twin.solve([float(point.record["photon_energy"])]) if self._twin else ()
+                self._comparison.enter(point.record, next((twin.record for twin in twins), None))
+            yield point
+
+    def serve(self) -> None:
+        self._own.engine.mumps.serve()
+
+    def release(self) -> None:
+        for each in filter(None, (self._own, self._twin)):
+            each.engine.mumps.close()

@@ -1,0 +1,114 @@
+"""The basis settings that a job leaves open, chosen from the atom, the order and the energies.
+
+Lengths scale with 1/Z, so the rules are written for the neutral atom.
+"""
+
+from dataclasses import dataclass
+from math import ceil, floor, log10
+from typing import Any
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.basis.error_formulas import core_radius_needed
+from hpc_mpi.basis.settings import Basis, splines_for
+from hpc_mpi.job.model import Extraction
+from hpc_mpi.physics.atom import Atom
+from hpc_mpi.physics.chain import nodes_of, precedes
+from hpc_mpi.physics.light import Light
+
+
+@dataclass(frozen=True)
+class _Rules:
+    order: int
+    widest_spacing: float  # times 1/Z
+    phase_per_interval: float  # k · spacing of the fastest electron
+    smallest_box: float
+    largest_box: float  # for slow electrons and Rydberg states; close wave numbers may ask for more
+    decay_lengths: float  # R0 · k of the slowest electron, or R0 · κ beyond a Rydberg orbit
+    beats: float  # Δk · R0 between a final wave and the nearest intermediate one
+
+
+_RULES = {1: _Rules(10, 1.2, 1.2, 150, 600, 40, 110), 2: _Rules(7, 1.7, 1.7, 90, 160, 20, 30)}
+_LARGEST_BOX_FOR_BEATS = 4000
+_LARGEST_FULL_SQUARE = 120
+
+
+def wave_numbers(atom: Atom, light: Light, energies: Array) -> dict[tuple[int, ...], Array]:
+    """The outer electron's k at each node, with the ion in its ground state. Zero where it is bound."""
+    excess = atom.rough_energy - atom.first_threshold
+    return {node: np.sqrt(2 * np.maximum(excess + light.absorbed(node, energies), 0)) for node in nodes_of(light)}
+
+
+def highest_energy(atom: Atom, light: Light, energies: Array) -> float:
+    return atom.rough_energy + max(float(light.absorbed(node, energies).max()) for node in nodes_of(light))
+
+
+def complete_basis(
+    atom: Atom, light: Light, energies: tuple[float, ...], extraction: Extraction, given: dict[str, Any]
+) -> Basis:
+    rules, omega = _RULES[atom.electrons], np.array(energies)
+    scale = 1 / max(1, atom.residual_charge)
+    k = wave_numbers(atom, light, omega)
+    order, theta = given.get("order", rules.order), given.get("theta", 0.7)
+    fastest = max(0.1, *(values.max() for values in k.values()))
+    spacing = min(rules.widest_spacing / atom.charge, rules.phase_per_interval / fastest)
+    spacing *= min(1, order / rules.order) ** 2
+
+    core = float(core_radius_needed(atom.charge, np.array(highest_energy(atom, light, omega))))
+    r0 = _box(atom, light, omega, rules, scale)
+    if atom.electrons == 2:
+        if given.get("core_radius", core) is None or given.get("core_radius", core) > 0.7 * r0:
+            r0 = min(r0, _LARGEST_FULL_SQUARE * scale)
+        if core * atom.charge > 2.5 * extraction.n_max**2:
+            r0 = max(r0, 4.5 * extraction.n_max**2 / atom.charge)
+    if "splines" in given:  # the box that they can fill
+        r0 = min(r0, spacing * max(given["splines"] - order - 18, given["splines"] / 2))
+    r0 = given.get("r0", min(_round_up(r0), 0.65 * given.get("r_max", np.inf)))
+    r_max = given.get("r_max", r0 + _round_up(_tail(atom, k, r0) * np.sin(0.7) / np.sin(min(theta, 0.7))))
+    confine = atom.electrons == 2 and core < 0.8 * r0
+    return Basis(
+        splines=given.get("splines", splines_for(spacing, order, r0, max(r_max, r0))),
+        order=order,
+        l_max=given.get("l_max", _l_max(atom, light)),
+        r0=float(r0),
+        r_max=float(r_max),
+        theta=float(theta),
+        core_radius=given.get("core_radius", _round_up(core) if confine else None),
+        cusp=given.get("cusp", atom.electrons == 2 and "l_max" not in given),
+    )
+
+
+def _l_max(atom: Atom, light: Light) -> int:
+    reached = atom.l + light.order
+    return reached if atom.electrons == 1 else max(5, reached + 2)
+
+
+def _box(atom: Atom, light: Light, omega: Array, rules: _Rules, scale: float) -> float:
+    k, binding = wave_numbers(atom, light, omega), atom.first_threshold - atom.rough_energy
+    smallest = max(rules.smallest_box * scale, (8 * atom.n**2 + 30 * atom.n) * scale, 30 / np.sqrt(2 * binding))
+    for_threshold, for_beats = 0.0, 0.0
+    for node, values in k.items():
+        excess = light.absorbed(node, omega) - binding
+        # Above threshold, a few wavelengths. Below it, the Rydberg orbit and its tail.
+        slowest = np.sqrt(2 * max(abs(excess).min(), 1e-12))
+        needed = rules.decay_lengths / slowest + (3 * atom.residual_charge / slowest**2 if (excess < 0).any() else 0)
+        for_threshold = max(for_threshold, needed)
+        for earlier in (other for other in k if precedes(other, node)):
+            gaps = abs(values - k[earlier])[(values > 0) & (k[earlier] > 0)]
+            for_beats = max(for_beats, rules.beats / max(gaps.min(initial=np.inf), 1e-6))
+    return max(smallest, min(for_threshold, rules.largest_box * scale), min(for_beats, _LARGEST_BOX_FOR_BEATS * scale))
+
+
+def _tail(atom: Atom, k: dict[tuple[int, ...], Array], r0: float) -> float:
+    """Long enough to absorb the slowest electron. Its knots grow geometrically, so length is cheap."""
+    if atom.residual_charge:
+        return max(0.7 * r0, 60 / atom.residual_charge)
+    slowest = min(values[values > 0].min(initial=1.0) for values in k.values())
+    return max(0.7 * r0, min(16 / slowest, 3000))
+
+
+def _round_up(length: float) -> float:
+    """To two significant digits."""
+    unit = floor(log10(length)) - 1
+    return round(ceil(length / 10**unit - 1e-9) * 10.0**unit, 12)

@@ -1,0 +1,84 @@
+"""Whether a basis can do a job at all."""
+
+import numpy as np
+
+from hpc_mpi.basis.pair_space import count_unknowns
+from hpc_mpi.basis.settings import splines_for
+from hpc_mpi.errors import InputError
+from hpc_mpi.job.model import Job
+from hpc_mpi.physics.atom import Symmetry
+from hpc_mpi.physics.chain import precedes
+from hpc_mpi.planning.defaults import wave_numbers
+
+MAX_SPLINES = 50_000
+MAX_UNKNOWNS = 200_000_000
+MAX_NODES = 64
+MAX_L = 24
+
+
+def check_job(job: Job) -> None:
+    """Raises InputError for a job that could only give wrong numbers, or none."""
+    atom, light, basis = job.atom, job.light, job.basis
+    if basis.r0 >= basis.r_max:
+        raise InputError(f"basis.r0 = {basis.r0:g} is not below basis.r_max = {basis.r_max:g}. Raise basis.r_max.")
+    if basis.splines < (fewest := basis.order + 12):
+        raise InputError(
+            f"basis.splines = {basis.splines} is too few for order {basis.order}. "
+            f"Give at least {fewest}, or leave it out."
+        )
+    if basis.splines > MAX_SPLINES:
+        raise InputError(
+            f"basis.splines = {basis.splines} is needed for these energies in a box of {basis.r0:g} bohr, "
+            f"and the limit is {MAX_SPLINES}. Lower basis.r0, or split the sweep."
+        )
+    if basis.l_max < (reached := atom.l + light.order):
+        raise InputError(
+            f"basis.l_max = {basis.l_max} would drop the strongest channel: {light.order} photons take "
+            f"{atom.state} to l = {reached}. Set basis.l_max to at least {reached}."
+        )
+    if basis.l_max > MAX_L and atom.electrons == 2:
+        raise InputError(f"basis.l_max = {basis.l_max} is needed, and the limit for two electrons is {MAX_L}.")
+    k = wave_numbers(atom, light, np.array(job.energies))
+    if len(k) > MAX_NODES:
+        raise InputError(
+            f"light.photons = {light.photons} with light.second.photons makes {len(k)} intermediate energies, "
+            f"and the limit is {MAX_NODES}. Take fewer photons."
+        )
+    _check_spacing(job, max(float(values.max()) for values in k.values()))
+    if light.gauge == "length" and any(k[a].any() and precedes(a, b) for a in k for b in k):
+        raise InputError(
+            'light.gauge = "length" needs every intermediate energy below threshold: above it the driving '
+            'term rΨ grows with r, and the fit has no limit. Use "velocity", or lower light.energy.'
+        )
+    if atom.electrons == 2:
+        _check_two_electrons(job)
+
+
+def _check_spacing(job: Job, fastest: float) -> None:
+    basis = job.basis
+    if fastest * basis.spacing > np.pi:
+        cause = f"the fastest electron (k = {fastest:.2f}) has under two knots per wavelength"
+    elif job.atom.charge * basis.spacing > 6:
+        cause = "the knots are too far apart for the ground state"
+    else:
+        return
+    wanted = min(1.7 / max(fastest, 1e-3), 1.7 / job.atom.charge)
+    raise InputError(
+        f"basis.splines = {basis.splines} is too few: at a spacing of {basis.spacing:.2f} bohr {cause}. "
+        f"Take about {splines_for(wanted, basis.order, basis.r0, basis.r_max)} splines, or lower basis.r0."
+    )
+
+
+def _check_two_electrons(job: Job) -> None:
+    atom, basis = job.atom, job.basis
+    if basis.core_radius is not None and (basis.core_radius * atom.charge < 10 or basis.inner_splines < basis.order):
+        raise InputError(
+            f"basis.core_radius = {basis.core_radius:g} cuts into the ion's ground state. "
+            f"Give about {44 / atom.charge:.3g} bohr or more, or leave it out."
+        )
+    blocks = (Symmetry(L, L % 2) for L in range(atom.l + job.light.order + 1))
+    if (unknowns := max(count_unknowns(basis, symmetry, atom.spin) for symmetry in blocks)) > MAX_UNKNOWNS:
+        raise InputError(
+            f"basis.splines = {basis.splines} with basis.l_max = {basis.l_max} makes {unknowns:,} unknowns in one "
+            f"block, and the limit is {MAX_UNKNOWNS:,}. Lower either, or set basis.core_radius."
+        )

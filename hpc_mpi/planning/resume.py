@@ -1,0 +1,59 @@
+"""Whether a job may go on from what another run stored, and with which basis."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from hpc_mpi.errors import InputError
+from hpc_mpi.job.model import Job, not_among
+from hpc_mpi.physics.units import HARTREE_EV
+from hpc_mpi.planning.limits import check_job
+
+CURE = "Write to another file with -o, or start over with --fresh."
+
+
+def _settings(job: Job) -> dict[str, Any]:
+    """All that the channel functions depend on, by the key of the job file."""
+    atom, light, second = job.atom, job.light, job.light.second
+
+    def rounded(vector: tuple[complex, ...]) -> list[complex]:
+        return [complex(part) for part in np.round(vector, 12) + 0]
+
+    settings = {
+        "atom.name": atom.name,
+        "atom.state": atom.state,
+        "atom.m": "average" if atom.m is None else atom.m,
+        "atom.mass": atom.mass or "infinite",
+        "light.scheme": light.scheme,
+        "light.photons": light.photons,
+        "light.polarization": rounded(light.polarization),
+        "light.gauge": light.gauge,
+        "light.second.energy": second and f"{second.energy * HARTREE_EV:.11g} eV",
+        "light.second.photons": second and second.photons,
+        "light.second.polarization": second and rounded(second.polarization),
+    }
+    return settings | {f"basis.{name}": value for name, value in asdict(job.basis).items()}
+
+
+def continued(job: Job, stored: Job, where: str) -> Job:
+    """The job on the stored basis. Defaults depend on the energies, so settings left open are inherited."""
+    new, old = _settings(job), _settings(stored)
+    for key, value in new.items():
+        name = key.removeprefix("basis.")
+        if value != old[key] and not (name in job.chosen and name in stored.chosen):
+            shown = ["not set" if each is None else each for each in (old[key], value)]
+            raise InputError(
+                f"{where} holds another sweep: {key} is {shown[0]} there and {shown[1]} in this job. {CURE}"
+            )
+    job = replace(job, basis=stored.basis, light=stored.light)
+    if job.adaptive and stored.adaptive:  # finish the round that was under way
+        placed = np.array(stored.energies)
+        placed = placed[(placed > job.energies[0]) & (placed < job.energies[-1])]
+        added = placed[not_among(placed, np.array(job.energies))].tolist()
+        job = replace(job, energies=tuple(sorted([*job.energies, *added])))
+    try:
+        check_job(job)
+    except InputError as error:
+        raise InputError(f"The basis stored in {where} cannot serve the new energies. {error} {CURE}") from None
+    return job

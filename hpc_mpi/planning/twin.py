@@ -1,0 +1,7 @@
+"""The twin."""
+
+from hpc_mpi.job.model import Job
+
+
+def twin_job(job: Job) -> Job | None:
+    return None

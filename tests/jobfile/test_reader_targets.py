@@ -1,0 +1,71 @@
+"""Names of ions and of their states."""
+
+import pytest
+
+from hpc_mpi.errors import InputError
+from hpc_mpi.jobfile.reader import read_atom
+from hpc_mpi.physics.atom import make_atom
+
+
+@pytest.mark.parametrize(
+    ("names", "atom"),
+    [
+        (["H", "Hydrogen"], make_atom(1, 1)),
+        (["H-", "H⁻", "h−"], make_atom(1, 2)),
+        (["He", " HE ", "helium"], make_atom(2, 2)),
+        (["Li2+", "Li++", "Li^2+", "Li²⁺", "li 2+", "Li+2"], make_atom(3, 1)),
+        (["Ne8+"], make_atom(10, 2)),
+        (["U91+"], make_atom(92, 1)),
+    ],
+)
+def test_names(names, atom):
+    assert {read_atom({"name": name}) for name in names} == {atom}
+
+
+@pytest.mark.parametrize(
+    ("name", "states", "atom"),
+    [
+        ("He+", ["3d", "3D"], make_atom(2, 1, 3, 2)),
+        ("He", ["1s2 1S", "1s2", "1s^2", "1s² ¹S", "1s²¹S₀", "1S2 1s", "ground"], make_atom(2, 2)),
+        ("He", ["1s2s 3S", "1s 2s ³S", "2s1s 3S1"], make_atom(2, 2, 2, 0, 1)),
+        ("He", ["1s 2p 1P", "1s2p 1Po", "1s2p ¹P°", "1s2p ^1P^o"], make_atom(2, 2, 2, 1, 0)),
+        ("He", ["1s21s 1S"], make_atom(2, 2, 21, 0, 0)),
+    ],
+)
+def test_states(name, states, atom):
+    assert {read_atom({"name": name, "state": state}) for state in states} == {atom}
+
+
+@pytest.mark.parametrize(
+    ("state", "m", "stored"), [("2p", -1, -1), ("2p", 0, 0), ("2p", "Average", None), ("2s", 0, None)]
+)
+def test_projection(state, m, stored):
+    assert read_atom({"name": "H", "state": state, "m": m}).m == stored
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ({"name": "Li"}, r"three electrons.*Li\+ or Li2\+"),
+        ({"name": "He2+"}, "no electrons"),
+        ({"name": "Xx"}, "unknown atom"),
+        ({"name": "heluim"}, 'did you mean "helium"'),
+        ({"name": "H", "state": "2d"}, "l must be below n"),
+        ({"name": "H", "state": "31s"}, "limited to 30"),
+        ({"name": "H", "state": "20w"}, "limited to 16"),
+        ({"name": "H", "state": "1s2"}, "one electron"),
+        ({"name": "H", "state": "2p", "m": 2}, "atom.m = 2.*from -1 to 1"),
+        ({"name": "He", "state": "2s"}, "two electrons"),
+        ({"name": "He", "state": "1s21s"}, "ambiguous"),
+        ({"name": "He", "state": "1s2s"}, 'ambiguous: write "1s2s 1S" or "1s2s 3S"'),
+        ({"name": "He", "state": "1s2 3S"}, 'no such term: write "1s2 1S"'),
+        ({"name": "He", "state": "1s2p 1S"}, "no such term"),
+        ({"name": "He", "state": "1s2p 1Pe"}, "no such term"),
+        ({"name": "He", "state": "1s2p 3P2"}, "fine structure"),
+        ({"name": "He", "state": "2s2p 1P"}, "doubly excited"),
+        ({"name": "H-", "state": "1s2s 3S"}, "no singly excited"),
+    ],
+)
+def test_bad_atoms(table, message):
+    with pytest.raises(InputError, match=message):
+        read_atom(table)
