@@ -56,7 +56,7 @@ def _paths(light: Light, tables: list[Table], n_core: int | None) -> _Paths:
         amplitudes[path][:, places] = table.amplitude[:, own] / gauge
         errors[path][:, places] = table.amplitude_error[:, own] / abs(gauge)
     closed = np.where(amplitudes.any(axis=(0, 2)), "ok", "closed")
-    return _Paths(channels, amplitudes, errors, first_doubt(*(table.status for table in tables), closed))
+    return _Paths(channels, amplitudes, errors, first_doubt(*(table.status_of_channels for table in tables), closed))
 
 
 def _require(light: Light, scheme: str) -> None:

@@ -55,7 +55,8 @@ def resonance_margin(atom: Atom, basis: Basis) -> float:
     """How near to a bound state an intermediate energy may come before σ says more of the basis than the atom.
 
     With two electrons it is thrice the energy that the partial waves beyond l_max add to the initial state.
+    The contact term makes up for all but a few per cent of that.
     """
     floor = 2e-5 * max(1, atom.residual_charge) ** 2
     missing = (0.025 if atom.n == 1 else 0.002) * min(1, atom.charge / 2) ** 2 / (basis.l_max + 1) ** 3
-    return floor + 3 * missing * (atom.electrons == 2)
+    return floor + 3 * missing * (atom.electrons == 2) * (0.03 if basis.cusp else 1)

@@ -21,7 +21,7 @@ def wanted_energies(layout: Layout, records: Array) -> list[float]:
     assert job.adaptive is not None
     low, high = job.energies[0] * (1 - SAME_ENERGY), job.energies[-1] * (1 + SAME_ENERGY)
     records = records[(omega >= low) & (omega <= high)]
-    tables = [tabulate(layout, records, process) for process in job.light.processes]
+    tables = [tabulate(layout, records, process, rough=True) for process in job.light.processes]
     omega, failing = records["photon_energy"], np.isin(tables[-1].status, FAILING)
     gaps = np.diff(omega)
 

@@ -3,12 +3,15 @@
 What the box or the solver gets wrong at one node drives every later node, so those parts accumulate.
 """
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.error_formulas import confinement_error, truncation
+from hpc_mpi.extraction.shell_tail import uncounted
+from hpc_mpi.extraction.twin import basis_errors
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.physics.light import Node
 
@@ -24,6 +27,7 @@ _PER_REFLECTION = 1.0
 _PER_TRUNCATION = 3.0
 _LEAK = 0.1  # of an error in the strong waves, into each weak one
 _ROUNDING = 1e-12
+_CANCELLATION = 3e-15  # of the driving term, however small the amplitude comes out
 
 
 def _norm(values: Array) -> Array:
@@ -32,6 +36,11 @@ def _norm(values: Array) -> Array:
 
 def _ratio(part: Array, whole: Array) -> Array:
     return np.divide(part, whole, out=np.zeros(len(part)), where=whole > 0)
+
+
+def _squared(error: Array) -> Array:
+    """The relative error of |B|² from that of B."""
+    return error * (2 + error)
 
 
 class ErrorBudget:
@@ -51,6 +60,12 @@ class ErrorBudget:
         self._causes: dict[str, Array] = {cause: np.sum([part[cause] for part in parts], axis=0) for cause in parts[0]}
         self._causes["inexact"] = _PER_RESIDUAL * records["step_residual"][:, self._path_steps].sum(axis=1)
         self._common: Array = np.sum(list(self._causes.values()), axis=0) + _ROUNDING
+        self.basis = basis_errors(layout, records, node, self.rows)
+        self.tail = _ratio(uncounted(layout, records, node), self._total**2)
+        """What the shells beyond n_max would add to σ, relatively."""
+        # An amplitude is an integral over the driving term. Where that nearly cancels, the term's noise is left.
+        sources = _norm(np.nan_to_num(records["step_source"][:, layout.steps_at(node)]))
+        self._noise = sources * (_CANCELLATION + self._causes["inexact"])
 
     def _waves_at(self, node: Node) -> Array:
         return np.isin(self._layout.step_of_wave, self._layout.steps_at(node))
@@ -74,10 +89,14 @@ class ErrorBudget:
         }
 
     @property
-    def wave_errors(self) -> Array:
-        """Absolute, [energy, wave]."""
+    def rough_wave_errors(self) -> Array:
+        """Absolute, [energy, wave]. They leave out the error of the basis, which is smooth in the energy."""
         common = self._common[:, None] * (self._size + _LEAK * self._total[:, None])
-        return np.sqrt(self._fit**2 + abs(self._bias) ** 2 + common**2)
+        return np.sqrt(self._fit**2 + abs(self._bias) ** 2 + common**2 + self._noise[:, None] ** 2)
+
+    @property
+    def wave_errors(self) -> Array:
+        return np.hypot(self.rough_wave_errors, self.basis.waves)
 
     @property
     def _fit_share(self) -> Array:
@@ -86,10 +105,38 @@ class ErrorBudget:
         scatter = 2 * _norm(self._size * self._fit) + _norm(self._fit) ** 2
         return _ratio(np.hypot(scatter, self._total**2 - unbiased**2), self._total**2)
 
+    @cached_property
+    def parts(self) -> dict[str, Array]:
+        """The relative error of σ by cause, each under the status that it would give."""
+        noise = _ratio(self._noise, self._total)
+        parts = {"unresolved": self._fit_share} | {word: _squared(part) for word, part in self._causes.items()}
+        by_solver = self._causes["inexact"] > 1e-11  # below that, a lower tolerance is no cure
+        parts["inexact"] = parts["inexact"] + _squared(noise) * by_solver
+        return parts | {
+            "cancelled": _squared(noise) * ~by_solver,
+            "basis": _ratio(self.basis.sigma, self._total**2),
+            "shells": self.tail,
+        }
+
+    @property
+    def rough_error(self) -> Array:
+        """Of σ, relatively, without the parts that are smooth in the energy."""
+        return np.hypot(self._fit_share, _squared(self._common + _ratio(self._noise, self._total)))
+
     @property
     def total_error(self) -> Array:
         """Of σ, relatively."""
-        return np.hypot(self._fit_share, self._common * (2 + self._common))
+        return np.linalg.norm([self.rough_error, self.parts["basis"], self.tail], axis=0)
+
+    def leading_cause(self) -> Array:
+        """The largest of the `parts` at each energy. "shells" only where the counted channels are sound."""
+        layout, causes = self._layout, dict(self.parts)
+        if "rydberg" in causes:  # with no open channel before it, only a bound wave can disturb the fit
+            earlier = [layout.energy(node, self._omega) for node in self._path[:-1]]
+            bound = np.max([*earlier, np.full(len(self._omega), -np.inf)], axis=0) < layout.job.atom.first_threshold
+            causes["rydberg"] = causes["rydberg"] + 2 * causes["unresolved"] * (bound & bool(earlier))
+        causes["shells"] = self.tail * (np.hypot(self.rough_error, causes["basis"]) <= LARGEST_TRUSTED_ERROR)
+        return np.array(list(causes))[np.argmax(list(causes.values()), axis=0)]
 
     def status(self) -> Array:
         """The first word that applies, at each energy."""
@@ -101,12 +148,6 @@ class ErrorBudget:
             k = layout.wave_number(self._node, shell, self._omega)
             slow_share += share * (k < 2 * np.pi / layout.job.basis.r0)
             on_core_share += share * self._on_core_transition(shell, k)
-        causes = {"unresolved": self._fit_share / 2, **self._causes}
-        if "rydberg" in causes:  # with no open channel before it, only a bound wave can disturb the fit
-            earlier = [layout.energy(node, self._omega) for node in self._path[:-1]]
-            bound = np.max([*earlier, np.full(len(records), -np.inf)], axis=0) < layout.job.atom.first_threshold
-            causes["rydberg"] = causes["rydberg"] + 2 * causes["unresolved"] * (bound & bool(earlier))
-        largest = np.array(list(causes))[np.argmax(list(causes.values()), axis=0)]
         verdicts: list[tuple[Any, Any]] = [
             ("closed", layout.energy(self._node, self._omega) <= layout.job.atom.first_threshold),
             ("rydberg", self._causes.get("rydberg", np.zeros(len(records))) > 1),
@@ -114,7 +155,7 @@ class ErrorBudget:
             ("failed", np.isnan(self._total)),
             ("slow", slow_share > SIGNIFICANT_SHARE),
             ("resonant", on_core_share > SIGNIFICANT_SHARE),
-            (largest, ~(self.total_error <= LARGEST_TRUSTED_ERROR)),
+            (self.leading_cause(), ~(self.total_error <= LARGEST_TRUSTED_ERROR)),
         ]
         return np.select([test for _, test in verdicts], [word for word, _ in verdicts], "ok")
 

@@ -14,6 +14,9 @@ MEANINGS = {
     "unresolved": "the box cannot separate two wave numbers. Raise basis.r0.",
     "reflected": "the contour reflects the wave. Raise basis.r_max or basis.splines.",
     "confined": "the inner electron needs more room. Raise basis.core_radius.",
+    "basis": "the partial waves or the knots fall short. Lower basis.accuracy, or raise basis.l_max and basis.splines.",
+    "shells": "the total lacks high shells of the ion. Raise extraction.n_max, and basis.r0 if you gave it.",
+    "cancelled": "the amplitude cancels so nearly that rounding hides it. No setting cures that.",
     "inexact": "the solves are too rough. Lower solver.tolerance.",
     "failed": "a solve failed, so there is no number. Running the job again retries it.",
 }

@@ -43,7 +43,18 @@ class Table:
 
     @property
     def sigma_error_by_L(self) -> dict[int, Array]:
-        return self._by_L(self.sigma_error_by_channel)
+        """No smaller a share than that of the total, which knows of the shells that have no channel."""
+        errors, share = self._by_L(self.sigma_error_by_channel), self.relative_error
+        return {L: np.fmax(errors[L], share * sigma) for L, sigma in self.sigma_by_L.items()}
+
+    @property
+    def relative_error(self) -> Array:
+        return np.divide(self.sigma_error, self.sigma, out=np.zeros(len(self.sigma)), where=self.sigma != 0)
+
+    @property
+    def status_of_channels(self) -> Array:
+        """Shells that are left out spoil the total alone."""
+        return np.where(self.status == "shells", "ok", self.status)
 
     def _by_L(self, by_channel: Array) -> dict[int, Array]:
         L = np.array([channel.L for channel in self.channels])
@@ -53,7 +64,8 @@ class Table:
     def status_by_channel(self) -> Array:
         """That of the total, or "weak" for a doubtful channel within a sound total."""
         weak = self.sigma_error_by_channel > LARGEST_TRUSTED_ERROR * self.sigma_by_channel
-        return np.where(weak & (self.status == "ok")[:, None], "weak", self.status[:, None])
+        status = self.status_of_channels[:, None]
+        return np.where(weak & (status == "ok"), "weak", status)
 
     @property
     def phase_error(self) -> Array:
@@ -61,16 +73,22 @@ class Table:
             return np.minimum(self.amplitude_error / abs(self.amplitude), np.pi)
 
 
-def tabulate(layout: Layout, records: Array, process: Process) -> Table:
+def tabulate(layout: Layout, records: Array, process: Process, rough: bool = False) -> Table:
+    """With `rough`, the errors are only those that vary from point to point, and so could hide a curve's shape."""
     job, omega = layout.job, records["photon_energy"]
     budget, energy = ErrorBudget(layout, records, process.node), layout.energy(process.node, omega)
     channels, weights = _channels(layout, budget.rows, energy.max(initial=-np.inf))
     electron_energy = energy[:, None] - np.array([layout.thresholds[channel.n_core] for channel in channels])
     is_open = electron_energy > 0
     amplitude = np.where(is_open, (weights @ records["outgoing"][:, budget.rows].T).T, 0)
-    error = np.where(is_open, np.sqrt(abs(weights).power(2) @ (budget.wave_errors**2).T).T, 0)
-    # The drift is the same for all waves of one shell, so it is no error of σ or β.
-    drift = phase_drift(job.basis, np.sqrt(2 * electron_energy * is_open))
+
+    def of_channels(wave_errors: Array) -> Array:
+        return np.where(is_open, np.sqrt(abs(weights).power(2) @ (wave_errors**2).T).T, 0)
+
+    error = of_channels(budget.rough_wave_errors if rough else budget.wave_errors)
+    # The drift and the turn are the same for all waves of one shell, so they are no error of σ or β.
+    drift = phase_drift(job.basis, np.sqrt(2 * electron_energy * is_open)) * abs(amplitude)
+    turn = of_channels(budget.basis.turn * abs(records["outgoing"][:, budget.rows]) * (not rough))
 
     factor = cross_section_factor(job.atom, job.light, process.node, omega)[:, None]
     by_channel = factor * abs(amplitude) ** 2
@@ -82,14 +100,14 @@ def tabulate(layout: Layout, records: Array, process: Process) -> Table:
         photon_energy=omega,
         status=budget.status(),
         sigma=sigma,
-        sigma_error=np.where(sigma == 0, 0, sigma * budget.total_error),
+        sigma_error=np.where(sigma == 0, 0, sigma * (budget.rough_error if rough else budget.total_error)),
         sigma_by_channel=by_channel,
         sigma_error_by_channel=factor * error * (2 * abs(amplitude) + error),
         electron_energy=electron_energy,
         amplitude=amplitude,
-        amplitude_error=np.hypot(error, drift * abs(amplitude)),
+        amplitude_error=np.hypot(error, np.maximum(drift, turn)),
         beta=beta[:, 0].T,
-        beta_error=beta[:, 1].T,
+        beta_error=np.hypot(beta[:, 1], budget.tail * (1 + abs(beta[:, 0]))).T,
     )
 
 

@@ -96,6 +96,7 @@ class Layout:
                 ("step_detuning", "<f8", steps),  # |E − ⟨H⟩|, likewise
                 ("twin_shift", "<c16", waves),
                 ("twin_beyond", "<f8", steps),
+                ("twin_weight", "<f8"),  # 0 with no twin
             ]
         )
 

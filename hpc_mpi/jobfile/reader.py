@@ -13,7 +13,7 @@ from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.jobfile.settings_tables import check_window, read_extraction_settings, read_given_basis, read_solver
 from hpc_mpi.jobfile.text import parse_tables, read_text
 from hpc_mpi.jobfile.toml_writer import plain, toml_document
-from hpc_mpi.planning.defaults import complete_basis
+from hpc_mpi.planning.defaults import complete_basis, default_shells
 from hpc_mpi.planning.limits import check_job
 
 __all__ = ["load_job", "make_job", "read_atom", "read_extraction"]
@@ -57,11 +57,14 @@ def _read_job(typed: dict[str, Any]) -> Job:
     energies, adaptive = read_energies(tables["light"].require("energy", '"15 eV"'))
     light = read_light(tables["light"], energies[0])
     given = read_given_basis(tables["basis"], atom)
-    extraction = read_extraction_settings(tables["extraction"], Extraction())
+    extraction = read_extraction_settings(
+        tables["extraction"], Extraction(default_shells(atom, light, energies, given))
+    )
     solver = read_solver(tables["solver"])
 
-    basis = complete_basis(atom, light, energies, extraction, given)
+    basis = complete_basis(atom, light, energies, extraction.n_max, given)
     chosen = tuple(field.name for field in fields(Basis) if field.name not in given)
+    chosen += ("n_max",) * ("n_max" not in tables["extraction"])
     job = Job(atom, light, energies, basis, extraction, solver, adaptive, chosen)
     check_job(job)
     check_window(extraction.window, basis)

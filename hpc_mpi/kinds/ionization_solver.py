@@ -12,7 +12,7 @@ from hpc_mpi.extraction.twin import TwinComparison
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.records import Point
 from hpc_mpi.planning.cost import allowance
-from hpc_mpi.planning.twin import twin_job
+from hpc_mpi.planning.twin import twin_of
 from hpc_mpi.solvers.driven import DrivenChain
 from hpc_mpi.solvers.engine import Engine
 from hpc_mpi.storage.header import Header
@@ -54,10 +54,10 @@ class IonizationSolver:
 
     def prepare(self) -> dict[str, Any]:
         energy, layout = self._own.prepare(), self._own.layout
-        if job := twin_job(layout.job):
+        if planned := twin_of(layout.job):
             alone = self._resources._replace(group=mpi().COMM_SELF, method="krylov")
-            twin = Amplitudes(replace(layout, job=job), alone)
-            self._comparison = TwinComparison(layout, twin.layout)
+            twin = Amplitudes(replace(layout, job=planned.job), alone)
+            self._comparison = TwinComparison(layout, twin.layout, planned.weight)
             with suppress(InputError):  # it cannot hold the state. Then no point is confirmed, and all are flagged
                 twin.prepare()
                 self._twin = twin

@@ -36,6 +36,17 @@ def waves_of(atom: Atom, symmetry: Symmetry, l_max: int, n_max: int) -> list[Wav
     return [Wave(n, l_core, l) for n in atom.shells(n_max) for l_core, l in pairs if l_core < n]
 
 
+def highest_open_shell(atom: Atom, energy: Array | float) -> Array:
+    """Of a two-electron atom's ion at this total energy. Infinite above double ionization."""
+    with np.errstate(divide="ignore"):
+        return np.floor(np.sqrt(-atom.threshold(1) / np.maximum(0.0 - np.asarray(energy), 0)))
+
+
+def spectator_shell(atom: Atom) -> float:
+    """Where the outer electron ends up when the inner one leaves: in the ion's shell of the same size."""
+    return float(atom.n * np.sqrt(atom.charge / max(1, atom.residual_charge))) if atom.n > 1 else 1.0
+
+
 @cache
 def dipole_eigenchannels(charge: int, L: int, waves: tuple[Wave, ...]) -> tuple[Array, Array]:
     """Diagonalize the 1/r² terms among the waves of one shell: l(l + 1) + 2⟨r_core cos θ12⟩.

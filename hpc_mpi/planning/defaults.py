@@ -12,9 +12,9 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.error_formulas import core_radius_needed
 from hpc_mpi.basis.settings import Basis, splines_for
-from hpc_mpi.job.model import Extraction
 from hpc_mpi.physics.atom import Atom
 from hpc_mpi.physics.chain import nodes_of, precedes
+from hpc_mpi.physics.channels import highest_open_shell, spectator_shell
 from hpc_mpi.physics.light import Light
 
 
@@ -32,6 +32,9 @@ class _Rules:
 _RULES = {1: _Rules(10, 1.2, 1.2, 150, 600, 40, 110), 2: _Rules(7, 1.7, 1.7, 90, 160, 20, 30)}
 _LARGEST_BOX_FOR_BEATS = 4000
 _LARGEST_FULL_SQUARE = 120
+_FINER_PER_DIGIT, _LARGER_PER_DIGIT = 1.15, 1.25  # the knots and the box, for each digit of basis.accuracy
+_BOX_PER_SHELL = 4.5  # times n²/Z
+FEWEST_SHELLS, MOST_SHELLS = 5, 30
 
 
 def wave_numbers(atom: Atom, light: Light, energies: Array) -> dict[tuple[int, ...], Array]:
@@ -44,24 +47,48 @@ def highest_energy(atom: Atom, light: Light, energies: Array) -> float:
     return atom.rough_energy + max(float(light.absorbed(node, energies).max()) for node in nodes_of(light))
 
 
-def complete_basis(
-    atom: Atom, light: Light, energies: tuple[float, ...], extraction: Extraction, given: dict[str, Any]
-) -> Basis:
+def fastest_wave_number(atom: Atom, light: Light, energies: Array) -> float:
+    return float(max(0.1, *(values.max() for values in wave_numbers(atom, light, energies).values())))
+
+
+def default_spacing(atom: Atom, light: Light, energies: Array, order: int) -> float:
+    rules = _RULES[atom.electrons]
+    for_waves = rules.phase_per_interval / fastest_wave_number(atom, light, energies)
+    return min(rules.widest_spacing / atom.charge, for_waves) * min(1, order / rules.order) ** 2
+
+
+def default_shells(atom: Atom, light: Light, energies: tuple[float, ...], given: dict[str, Any]) -> int:
+    """As many of the open shells as matter and can be held. The error bar takes the rest of the series."""
+    if atom.electrons == 1:
+        return FEWEST_SHELLS
+    wanted: float = ceil(1.5 * spectator_shell(atom)) + round(5 + 1.5 * _digits_beyond_default(given))
+    wanted = min(wanted, MOST_SHELLS, float(highest_open_shell(atom, highest_energy(atom, light, np.array(energies)))))
+    if room := given.keys() & {"r0", "r_max", "splines", "core_radius"}:
+        basis = complete_basis(atom, light, energies, FEWEST_SHELLS, given)
+        radius = min(basis.r0 if room - {"core_radius"} else np.inf, 1.8 * (basis.core_radius or np.inf))
+        wanted = min(wanted, np.sqrt(radius * atom.charge / _BOX_PER_SHELL))
+    return int(max(FEWEST_SHELLS, wanted))
+
+
+def _digits_beyond_default(given: dict[str, Any]) -> float:
+    return log10(Basis.accuracy / given.get("accuracy", Basis.accuracy))
+
+
+def complete_basis(atom: Atom, light: Light, energies: tuple[float, ...], n_max: int, given: dict[str, Any]) -> Basis:
     rules, omega = _RULES[atom.electrons], np.array(energies)
+    digits = _digits_beyond_default(given) * (atom.electrons == 2)  # one electron is cheap, and always gets 1e-6
     scale = 1 / max(1, atom.residual_charge)
     k = wave_numbers(atom, light, omega)
     order, theta = given.get("order", rules.order), given.get("theta", 0.7)
-    fastest = max(0.1, *(values.max() for values in k.values()))
-    spacing = min(rules.widest_spacing / atom.charge, rules.phase_per_interval / fastest)
-    spacing *= min(1, order / rules.order) ** 2
+    spacing = default_spacing(atom, light, omega, order) / _FINER_PER_DIGIT**digits
 
     core = float(core_radius_needed(atom.charge, np.array(highest_energy(atom, light, omega))))
-    r0 = _box(atom, light, omega, rules, scale)
+    r0 = _box(atom, light, omega, rules, scale, _LARGER_PER_DIGIT**digits)
     if atom.electrons == 2:
         if given.get("core_radius", core) is None or given.get("core_radius", core) > 0.7 * r0:
-            r0 = min(r0, _LARGEST_FULL_SQUARE * scale)
-        if core * atom.charge > 2.5 * extraction.n_max**2:
-            r0 = max(r0, 4.5 * extraction.n_max**2 / atom.charge)
+            r0 = min(r0, _LARGEST_FULL_SQUARE * scale * _LARGER_PER_DIGIT**digits)
+        if core * atom.charge > 2.5 * n_max**2:
+            r0 = max(r0, _BOX_PER_SHELL * n_max**2 / atom.charge)
     if "splines" in given:  # the box that they can fill
         r0 = min(r0, spacing * max(given["splines"] - order - 18, given["splines"] / 2))
     r0 = given.get("r0", min(_round_up(r0), 0.65 * given.get("r_max", np.inf)))
@@ -70,23 +97,29 @@ def complete_basis(
     return Basis(
         splines=given.get("splines", splines_for(spacing, order, r0, max(r_max, r0))),
         order=order,
-        l_max=given.get("l_max", _l_max(atom, light)),
+        l_max=given.get("l_max", _l_max(atom, light, digits)),
         r0=float(r0),
         r_max=float(r_max),
         theta=float(theta),
         core_radius=given.get("core_radius", _round_up(core) if confine else None),
         cusp=given.get("cusp", atom.electrons == 2 and "l_max" not in given),
+        accuracy=given.get("accuracy", Basis.accuracy),
     )
 
 
-def _l_max(atom: Atom, light: Light) -> int:
+def _l_max(atom: Atom, light: Light, digits: float) -> int:
+    """With the contact term the error falls about as (l_max + 1)⁻⁵."""
     reached = atom.l + light.order
-    return reached if atom.electrons == 1 else max(5, reached + 2)
+    if atom.electrons == 1:
+        return reached
+    return max(3, reached + 1, round((7 - atom.spin) * 1.35**digits) - 1 + max(0, reached + atom.spin - 4))
 
 
-def _box(atom: Atom, light: Light, omega: Array, rules: _Rules, scale: float) -> float:
+def _box(atom: Atom, light: Light, omega: Array, rules: _Rules, scale: float, larger: float) -> float:
     k, binding = wave_numbers(atom, light, omega), atom.first_threshold - atom.rough_energy
-    smallest = max(rules.smallest_box * scale, (8 * atom.n**2 + 30 * atom.n) * scale, 30 / np.sqrt(2 * binding))
+    smallest = max(
+        rules.smallest_box * scale * larger, (8 * atom.n**2 + 30 * atom.n) * scale, 30 / np.sqrt(2 * binding)
+    )
     for_threshold, for_beats = 0.0, 0.0
     for node, values in k.items():
         excess = light.absorbed(node, omega) - binding
@@ -97,7 +130,8 @@ def _box(atom: Atom, light: Light, omega: Array, rules: _Rules, scale: float) ->
         for earlier in (other for other in k if precedes(other, node)):
             gaps = abs(values - k[earlier])[(values > 0) & (k[earlier] > 0)]
             for_beats = max(for_beats, rules.beats / max(gaps.min(initial=np.inf), 1e-6))
-    return max(smallest, min(for_threshold, rules.largest_box * scale), min(for_beats, _LARGEST_BOX_FOR_BEATS * scale))
+    wanted = max(min(for_threshold, rules.largest_box * scale), min(for_beats, _LARGEST_BOX_FOR_BEATS * scale))
+    return max(smallest, larger * wanted)
 
 
 def _tail(atom: Atom, k: dict[tuple[int, ...], Array], r0: float) -> float:

@@ -1,7 +1,55 @@
-"""The twin."""
+"""The twin of a basis: a second one with other partial waves and knots, whose answer measures the error of the first.
 
+It is a poorer one, and so cheap, wherever a poorer one can still be trusted. Otherwise it is a better one.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hpc_mpi.basis.settings import splines_for
 from hpc_mpi.job.model import Job
+from hpc_mpi.planning.defaults import default_spacing, fastest_wave_number
+
+CORRECTED_POWER = 4.7  # with the contact term, errors fall as (l_max + 1) to minus this
+_SAFETY = 1.7  # since the error of the knots falls more slowly. Set by benchmarks/calibrate_errors.py
+_FEWEST_WAVES = 2
 
 
-def twin_job(job: Job) -> Job | None:
-    return None
+class Twin(NamedTuple):
+    """The error of a result is `weight` times its distance from the twin's."""
+
+    job: Job
+    weight: float
+
+
+def twin_of(job: Job) -> Twin | None:
+    """None for one electron on sound knots, whose error is far below that of the box."""
+    atom, basis, energies = job.atom, job.basis, np.array(job.energies)
+    coarseness = basis.spacing / default_spacing(atom, job.light, energies, basis.order)
+    if atom.electrons == 1:
+        return None if coarseness < 1.01 else Twin(_in_basis(job, 0.75, basis.l_max, job.solver.tolerance), 1.0)
+
+    plain = not basis.cusp and not atom.spin  # a triplet has no cusp to lack
+    lowest = max(_FEWEST_WAVES + plain, atom.l + job.light.order + plain)
+    spare = basis.l_max - lowest
+    l_max = basis.l_max - (2 if spare > 2 else 1 if spare > plain else -1)
+    # Fast electrons feel coarser knots as the twelfth power, and the cusp as the third.
+    coarser = np.clip(2 / (fastest_wave_number(atom, job.light, energies) * basis.spacing), 1.1, 1.3)
+    widening = float(0.75 if coarseness > 1.1 + 0.3 * (not plain) else 1.0 if plain else coarser)
+    weight = 1.0
+    if widening >= 1 and l_max < basis.l_max and not plain:
+        weight = _SAFETY / (((basis.l_max + 1) / (l_max + 1)) ** CORRECTED_POWER - 1)
+    return Twin(_in_basis(job, widening, l_max, max(job.solver.tolerance, basis.accuracy / 100)), weight)
+
+
+def _in_basis(job: Job, widening: float, l_max: int, tolerance: float) -> Job:
+    basis = job.basis
+    splines = splines_for(widening * basis.spacing, basis.order, basis.r0, basis.r_max)
+    return replace(
+        job,
+        basis=replace(basis, splines=splines, l_max=l_max, cusp=job.atom.electrons == 2),
+        extraction=replace(job.extraction, method="improved"),
+        solver=replace(job.solver, method="krylov", tolerance=tolerance),
+    )

@@ -14,7 +14,9 @@ from hpc_mpi.job.model import Job, job_from_tables, job_to_tables
 
 FORMAT_VERSION = 2
 
-_FIRST_VERSION_OF_FIELD = dict.fromkeys(("step_source", "step_size", "step_detuning", "twin_shift", "twin_beyond"), 2)
+_FIRST_VERSION_OF_FIELD = dict.fromkeys(
+    ("step_source", "step_size", "step_detuning", "twin_shift", "twin_beyond", "twin_weight"), 2
+)
 
 
 def check_version(version: int, path: Path) -> None:
