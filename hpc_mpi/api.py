@@ -1,11 +1,12 @@
 """The functions that compute. They start MPI and PETSc when first called."""
 
-import atexit
 import os
-import shutil
 import signal
 import tempfile
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
     from hpc_mpi.result import Result
     from hpc_mpi.studies.resonances import Resonance
 
+# PETSc is not thread-safe, so threads take turns.
+_TURN = threading.RLock()
+
 
 def run(
     job: Job,
@@ -34,29 +38,26 @@ def run(
 ) -> "Result":
     """Run a sweep, or go on with the one at `output`. Collective over the mpi4py `comm`; alone without one.
 
-    With no `output`, the result is kept in a temporary folder until Python ends. `max_time` is in seconds,
+    With no `output`, nothing stays on disk. `max_time` is in seconds,
     or as the command takes it. Points that are missing or failed bring a `ResultWarning`.
     """
     _require_job(job)
     limit = f"{max_time:f}s" if isinstance(max_time, Real) else str(max_time)
     seconds = None if max_time is None else parse_duration(limit, "max_time")
-    comm = mpi().COMM_SELF if comm is None else comm
-    if not isinstance(comm, mpi().Intracomm):
-        raise InputError(f"comm is {comm!r}: give an mpi4py communicator such as MPI.COMM_WORLD, or leave it out.")
-    if output is None and comm.size > 1:
-        raise InputError("A run on several ranks needs an output path that all of them can reach.")
-    path = _temporary_folder() / "result.h5" if output is None else Path(output).absolute()
-    outcome = run_sweep(comm, kind_of(job), job, path, fresh, seconds, quiet)
+    with _place_for(output) as path, _TURN:
+        comm = _communicator(comm)
+        if output is None and comm.size > 1:
+            raise InputError("A run on several ranks needs an output path that all of them can reach.")
+        outcome = run_sweep(comm, kind_of(job), job, path, fresh, seconds, quiet)
 
+        from hpc_mpi.reading import read_result  # h5py must wait for MPI
+
+        result = read_result(path) if outcome.has_points else None
+        comm.barrier()  # nobody may go on to replace the file while another still reads it
     if outcome.stopped_by in ("SIGINT", "SIGTERM"):  # they are meant for the whole program
         signal.raise_signal(signal.Signals[outcome.stopped_by])
-    if not outcome.has_points:
+    if result is None:
         raise KeyboardInterrupt(f"Stopped by {outcome.stopped_by} before the first point.")
-
-    from hpc_mpi.reading import read_result  # h5py must wait for MPI
-
-    result = read_result(path)
-    comm.barrier()  # nobody may go on to replace the file while another still reads it
     _warn(outcome)
     return result
 
@@ -68,7 +69,7 @@ def resonances(job: Job, term: str, near: str | None = None, count: int = 1) -> 
     By default it is what the job absorbs in the middle of its sweep.
     """
     _require_job(job)
-    with started(mpi().COMM_SELF):
+    with _TURN, started(mpi().COMM_SELF):
         from hpc_mpi.studies.resonances import find_resonances
 
         return find_resonances(job, term, near, count)
@@ -79,10 +80,19 @@ def _require_job(job: Job) -> None:
         raise InputError(f"A Job is needed, not {type(job).__name__}. Make one with load_job or make_job.")
 
 
-def _temporary_folder() -> Path:
-    folder = tempfile.mkdtemp(prefix="hpc_mpi-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
+def _communicator(comm: Any) -> Any:
+    if comm is not None and not isinstance(comm, mpi().Intracomm):
+        raise InputError(f"comm is {comm!r}: give an mpi4py communicator such as MPI.COMM_WORLD, or leave it out.")
+    return mpi().COMM_SELF if comm is None else comm
+
+
+@contextmanager
+def _place_for(output: str | os.PathLike[str] | None) -> Iterator[Path]:
+    if output is not None:
+        yield Path(os.path.expanduser(output)).absolute()
+        return
+    with tempfile.TemporaryDirectory(prefix="hpc_mpi-") as folder:
+        yield Path(folder, "result.h5")
 
 
 def _warn(outcome: Outcome) -> None:

@@ -1,6 +1,10 @@
-"""What the environment tells of the launcher, before MPI is started."""
+"""The environment: what it tells of the launcher before MPI is started, and keeping MPI's traces out of it."""
 
+import ctypes
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count, takewhile
 
 _RANKS = ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID")
 _SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
@@ -22,3 +26,29 @@ def launched_rank() -> int:
 def launched_size() -> tuple[str, int]:
     """How many processes the launcher started, and the variable that says so."""
     return next(((name, int(os.environ[name])) for name in _SIZES if os.environ.get(name, "").isdigit()), ("", 1))
+
+
+@contextmanager
+def borrowed_environment(**defaults: str) -> Iterator[None]:
+    """Sets the variables that the user has not, and afterwards undoes every change.
+
+    MPI writes to the C library's environment, past `os.environ`. An mpirun that inherits that fails in silence.
+    """
+    in_python, in_c = dict(os.environ), _c_environment()
+    os.environ.update({name: value for name, value in defaults.items() if name not in in_python})
+    try:
+        yield
+    finally:
+        for name in os.environ.keys() - in_python.keys():
+            del os.environ[name]
+        os.environ.update(in_python.items() - os.environ.items())
+        now = _c_environment()
+        for key in now.keys() - in_c.keys():
+            os.unsetenv(key)
+        for key, value in in_c.items() - now.items():
+            os.putenv(key, value)
+
+
+def _c_environment() -> dict[bytes, bytes]:
+    entries = ctypes.POINTER(ctypes.c_char_p).in_dll(ctypes.CDLL(None), "environ")
+    return dict(entry.partition(b"=")[::2] for entry in takewhile(bool, (entries[i] for i in count())))

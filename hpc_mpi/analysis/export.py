@@ -12,7 +12,7 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
 from hpc_mpi.extraction.tables import Table
 from hpc_mpi.physics.channels import Channel
-from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm
+from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm, photon_energy_in_ev
 
 Columns = dict[str, Array]
 
@@ -47,7 +47,7 @@ def chosen_columns(sweep: TabulatedSweep, table: Table, options: Options) -> tup
 def total_columns(table: Table) -> Columns:
     photons = table.process.photons
     return {
-        "photon_eV": table.photon_energy * HARTREE_EV,
+        "photon_eV": photon_energy_in_ev(table.photon_energy),
         "sigma": cross_section_in_cm(table.sigma, photons),
         **{f"sigma_L{L}": cross_section_in_cm(sigma, photons) for L, sigma in table.sigma_by_L.items()},
         **{f"beta{kappa}": beta for kappa, beta in zip(table.kappas, table.beta.T, strict=True)},
@@ -64,7 +64,7 @@ def channel_columns(table: Table) -> Columns:
     point, channel = np.nonzero(is_open)
     *named, initial = np.array(table.channels)[channel].T
     return {
-        "photon_eV": table.photon_energy[point] * HARTREE_EV,
+        "photon_eV": photon_energy_in_ev(table.photon_energy)[point],
         **dict(zip(Channel._fields, named, strict=False)),
         "sigma": cross_section_in_cm(table.sigma_by_channel[is_open], photons),
         "amplitude_re": table.amplitude.real[is_open],
@@ -94,12 +94,21 @@ def write_table(columns: Columns, file: TextIO) -> None:
     errors = [name for name in columns if name.endswith("_error")]
     columns = {name: values for name, values in columns.items() if name not in (*errors[1:], "sigma_au")}
     shapes = {"f": (11, ".5g"), "i": (2, "d")}
-    forms = [(9, ".1e") if n in errors else shapes.get(v.dtype.kind, (10, "s")) for n, v in columns.items()]
+    digits = _digits_to_tell_apart(columns["photon_eV"])
+    special = dict.fromkeys(errors, (9, ".1e")) | {n: (digits + 6, f".{digits}g") for n in columns if n.endswith("_eV")}
+    forms = [special.get(name) or shapes.get(values.dtype.kind, (10, "s")) for name, values in columns.items()]
     widths = [max(len(name), width) for name, (width, _) in zip(columns, forms, strict=True)]
     file.write(" ".join(name.rjust(width) for name, width in zip(columns, widths, strict=True)) + "\n")
     line = " ".join(f"%{width}{form}" for width, (_, form) in zip(widths, forms, strict=True)) + "\n"
     for rows in _chunks(columns):
         file.write("".join([line % row for row in rows]))
+
+
+def _digits_to_tell_apart(energies: Array) -> int:
+    """One more than it takes, so that even steps look even."""
+    distinct = np.unique(energies)
+    finest = np.max(distinct[1:] / np.diff(distinct), initial=1)
+    return int(np.clip(np.ceil(np.log10(finest)) + 2, 5, 13))
 
 
 def _chunks(columns: Columns) -> Iterator[Iterator[tuple[object, ...]]]:

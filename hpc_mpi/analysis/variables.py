@@ -9,7 +9,7 @@ from hpc_mpi.extraction.tables import Table, tabulate
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.physics.channels import Channel
 from hpc_mpi.physics.light import Process
-from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm, cross_section_unit
+from hpc_mpi.physics.units import cross_section_in_cm, cross_section_unit, photon_energy_in_ev
 from hpc_mpi.storage.datasets import Group, Variable
 
 ENERGY = "photon_eV"
@@ -43,7 +43,7 @@ def table_variables(table: Table) -> dict[str, Variable]:
     photons, by_L = table.process.photons, table.sigma_by_L
     point, channel, kappa = (ENERGY,), (ENERGY, "channel"), (ENERGY, "kappa")
     variables = {
-        ENERGY: Variable(point, table.photon_energy * HARTREE_EV, "eV", "photon energy"),
+        ENERGY: Variable(point, photon_energy_in_ev(table.photon_energy), "eV", "photon energy"),
         "L": Variable(("L",), np.array(list(by_L)), "1", "total orbital angular momentum"),
         "kappa": Variable(("kappa",), np.array(table.kappas), "1", "order of the Legendre polynomial"),
         "channel": Variable(("channel",), np.arange(len(table.channels)), "1", "channel number"),

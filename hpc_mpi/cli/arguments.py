@@ -1,10 +1,16 @@
 """The subcommands and their flags. Each subcommand is the module of its name."""
 
+import os
 from argparse import ArgumentParser, ArgumentTypeError
 from math import inf
 from pathlib import Path
 
 from hpc_mpi.version import VERSION
+
+
+def _path(text: str) -> Path:
+    """The shell leaves the ~ of --output=~/h.h5 alone."""
+    return Path(os.path.expanduser(text))
 
 
 def _count(text: str) -> int:
@@ -35,7 +41,7 @@ def make_parser() -> ArgumentParser:
         # Abbreviated flags would stop working when a later release adds a flag.
         own = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         if file:
-            own.add_argument(file, type=Path, metavar={"job": "JOB.toml", "result": "RESULT.h5"}[file])
+            own.add_argument(file, type=_path, metavar={"job": "JOB.toml", "result": "RESULT.h5"}[file])
         return own
 
     def intensities(own: ArgumentParser, purpose: str) -> None:
@@ -43,7 +49,7 @@ def make_parser() -> ArgumentParser:
         own.add_argument("--second-intensity", type=_positive, metavar="W/CM2", help="that of the second colour")
 
     run = command("run", "Run a sweep, or go on with it.", "job")
-    run.add_argument("-o", "--output", type=Path, metavar="RESULT.h5", help="default: JOB.h5 in this folder")
+    run.add_argument("-o", "--output", type=_path, metavar="RESULT.h5", help="default: JOB.h5 in this folder")
     run.add_argument("--max-time", metavar="TIME", help="stop cleanly after 90s, 30m or HH:MM:SS")
     run.add_argument("--fresh", action="store_true", help="discard what is stored, and start over")
 
@@ -55,7 +61,7 @@ def make_parser() -> ArgumentParser:
     export.add_argument("--bandwidth", type=_positive, metavar="EV", help="its FWHM, if the pulse is chirped")
 
     plot = command("plot", "Draw cross sections, β, channels, an angular distribution and the fit.", "result")
-    plot.add_argument("-o", "--output", type=Path, metavar="FIGURE", help="default: RESULT.png")
+    plot.add_argument("-o", "--output", type=_path, metavar="FIGURE", help="default: RESULT.png")
     plot.add_argument("--energy", help='the point to show in detail, such as "15 eV"')
     for own in (export, plot):
         which = own.add_mutually_exclusive_group()
@@ -68,7 +74,7 @@ def make_parser() -> ArgumentParser:
     command("status", "Count the points that are done, flagged, failed and left.", "result")
 
     extract = command("extract", "Fit again with other settings, with no solve.", "result")
-    extract.add_argument("-o", "--output", type=Path, metavar="OTHER.h5", help="default: change RESULT.h5")
+    extract.add_argument("-o", "--output", type=_path, metavar="OTHER.h5", help="default: change RESULT.h5")
     extract.add_argument("--method", help="improved or paper")
     extract.add_argument("--n-max", metavar="N", help="the highest shell of the ion")
     extract.add_argument("--wronskian", help="F or H*, for the paper's fit")

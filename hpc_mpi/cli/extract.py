@@ -1,5 +1,6 @@
 """`hpc-mpi extract`."""
 
+import os
 import sys
 from argparse import Namespace
 from dataclasses import replace
@@ -17,7 +18,8 @@ from hpc_mpi.sweep.output import refreshed
 
 def command(arguments: Namespace) -> None:
     source, say = followed(arguments.result), partial(print, file=sys.stderr)
-    target = source if arguments.output is None or arguments.output.resolve() == source.resolve() else arguments.output
+    target = followed(arguments.output or source)
+    target = source if os.path.realpath(target) == os.path.realpath(source) else target
     window = arguments.window[0] if arguments.window and len(arguments.window) == 1 else arguments.window
     typed = {"method": arguments.method, "n_max": arguments.n_max, "wronskian": arguments.wronskian, "window": window}
     job = existing_sweep(source).header.job

@@ -1,25 +1,42 @@
 """The command `hpc-mpi`: it picks the subcommand, and turns errors into an exit status."""
 
-import os
 import sys
 import time
 from contextlib import nullcontext, redirect_stderr, redirect_stdout
 from importlib import import_module
-from io import StringIO, TextIOWrapper
+from io import StringIO
 
 from hpc_mpi import stop_signals
 from hpc_mpi.cli.arguments import make_parser
 from hpc_mpi.cli.exits import BAD_INPUT, FINISHED, OTHER_FAILURE, STOPPED
-from hpc_mpi.errors import InputError, StorageError
+from hpc_mpi.cli.streams import Stream
+from hpc_mpi.errors import CURABLE, InputError, cause_and_cure
 from hpc_mpi.launcher import launched_rank
 
 _ON_EVERY_RANK = ("run", "converge", "resonances", "doctor")
 
 
 def main(words: list[str] | None = None) -> int:
-    if isinstance(sys.stdout, TextIOWrapper):  # a batch job may run in an ASCII locale
-        sys.stdout.reconfigure(errors="replace")
     speaks = launched_rank() == 0
+    with redirect_stdout(Stream(sys.stdout)) as output, redirect_stderr(Stream(sys.stderr)) as messages:
+        try:
+            status = _obey(words, speaks)
+            output.check()
+            return status
+        except CURABLE as error:
+            if speaks:
+                print(f"hpc-mpi: {cause_and_cure(error)}", file=sys.stderr, flush=True)
+            else:
+                time.sleep(0.5)  # the launcher kills the first rank once another has failed
+            return BAD_INPUT if isinstance(error, InputError) else OTHER_FAILURE
+        except KeyboardInterrupt:
+            return STOPPED
+        finally:
+            output.flush()
+            messages.flush()
+
+
+def _obey(words: list[str] | None, speaks: bool) -> int:
     try:
         with (
             redirect_stdout(sys.stdout if speaks else StringIO()),
@@ -30,19 +47,5 @@ def main(words: list[str] | None = None) -> int:
         return int(request.code or 0) if speaks else FINISHED
     if not speaks and arguments.command not in _ON_EVERY_RANK:
         return FINISHED
-    try:
-        with stop_signals.catching() if arguments.command == "run" else nullcontext():
-            status = import_module(f"hpc_mpi.cli.{arguments.command}").command(arguments)
-            sys.stdout.flush()
-        return int(status or FINISHED)
-    except (InputError, StorageError) as error:
-        if speaks:
-            print(f"hpc-mpi: {error}", file=sys.stderr, flush=True)
-        else:
-            time.sleep(0.5)  # the launcher kills the first rank once another has failed
-        return BAD_INPUT if isinstance(error, InputError) else OTHER_FAILURE
-    except KeyboardInterrupt:
-        return STOPPED
-    except BrokenPipeError:  # as in `hpc-mpi export … | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return FINISHED
+    with stop_signals.catching() if arguments.command == "run" else nullcontext():
+        return int(import_module(f"hpc_mpi.cli.{arguments.command}").command(arguments) or FINISHED)

@@ -2,9 +2,9 @@
 
 import sys
 from argparse import Namespace
-from pathlib import Path
 
 from hpc_mpi.cli.exits import FAILED_POINTS, FINISHED, STOPPED
+from hpc_mpi.cli.names import result_name
 from hpc_mpi.jobfile.quantities import parse_duration
 from hpc_mpi.jobfile.reader import load_job
 from hpc_mpi.kinds import kind_of
@@ -18,7 +18,7 @@ def command(arguments: Namespace) -> int:
     max_time = None if arguments.max_time is None else parse_duration(arguments.max_time)
     with failing_together(comm):
         job = from_first_rank(comm, lambda: load_job(arguments.job))
-    output = arguments.output or Path(f"{arguments.job.stem}.h5")
+    output = arguments.output or result_name(arguments.job)
     outcome = run_sweep(comm, kind_of(job), job, output, arguments.fresh, max_time, quiet=False)
 
     say = Progress(comm.rank > 0).say

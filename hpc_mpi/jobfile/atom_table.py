@@ -14,6 +14,9 @@ from hpc_mpi.physics.elements import SYMBOLS, natural_mass
 MAX_INITIAL_N = 30
 
 _CHARGES = {symbol.lower(): z for z, symbol in enumerate(SYMBOLS, 1)} | {"hydrogen": 1, "helium": 2}
+_TENS = ("", "x", "xx", "xxx", "xl", "l", "lx", "lxx", "lxxx", "xc", "c", "cx")
+_ONES = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+_NUMERALS = {_TENS[number // 10] + _ONES[number % 10]: number for number in range(1, 120)}
 _NAME = re.compile(r"([a-z]+)\^?(?:(\++|-+)|([0-9]{1,3})([+-])|([+-])([0-9]{1,3}))?")
 _ORBITAL = r"([0-9]{1,3})([a-z])"
 # The term is set off by a space or a superscript, since "1s21s" could be 1s² ¹S or 1s 21s.
@@ -49,21 +52,36 @@ def _folded(text: str) -> str:
 
 def _read_name(table: Section) -> Atom:
     typed = table.require("name", '"He"')
-    match = _NAME.fullmatch(_folded(typed).replace(" ", "")) if isinstance(typed, str) else None
-    if not match or match[1] not in _CHARGES:
-        guess = match and closest(match[1], ("hydrogen", "helium"))
-        opening = f'did you mean "{guess}"? Write' if guess else "write"
-        examples = "H, He+, Li2+ or He, H-, Li+"
-        raise table.refusal("name", f"unknown atom: {opening} a symbol and its charge, such as {examples}")
-    signs = match[2] or match[4] or match[5] or ""
-    net = int(match[3] or match[6] or len(signs)) * (-1 if "-" in signs else 1)
-    charge = _CHARGES[match[1]]
-    electrons = charge - net
+    name = _folded(typed) if isinstance(typed, str) else ""
+    charge, electrons = _ion_by_numeral(name) or _ion_by_sign(table, name)
     if electrons not in (1, 2):
         count = "no" if electrons < 1 else "three" if electrons == 3 else electrons
         options = f"{make_atom(charge, 2).name} or {make_atom(charge, 1).name}"
         raise table.refusal("name", f"this has {count} electrons, not one or two: did you mean {options}?")
     return make_atom(charge, electrons)
+
+
+def _ion_by_numeral(name: str) -> tuple[int, int] | None:
+    """The nuclear charge and the electrons. He I is the atom, and He II its ion."""
+    readings = [
+        (charge, charge + 1 - _NUMERALS[numeral])
+        for symbol, charge in _CHARGES.items()
+        if name.startswith(symbol) and (numeral := name.removeprefix(symbol).strip(" _")) in _NUMERALS
+    ]
+    # With no space there may be two: ClXVII is not C LXVII, and Ni is not N I.
+    return None if name in _CHARGES else min(readings, key=lambda ion: abs(ion[1] - 1), default=None)
+
+
+def _ion_by_sign(table: Section, name: str) -> tuple[int, int]:
+    match = _NAME.fullmatch(name.replace(" ", ""))
+    if not match or match[1] not in _CHARGES:
+        guess = match and closest(match[1], ("hydrogen", "helium"))
+        opening = f'did you mean "{guess}"? Write' if guess else "write"
+        examples = "H, He+, Li2+ or He, H-, Li+, or its numeral, as in He II"
+        raise table.refusal("name", f"unknown atom: {opening} a symbol and its charge, such as {examples}")
+    signs = match[2] or match[4] or match[5] or ""
+    net = int(match[3] or match[6] or len(signs)) * (-1 if "-" in signs else 1)
+    return _CHARGES[match[1]], _CHARGES[match[1]] - net
 
 
 def _read_mass(table: Section, charge: int) -> float | None:

@@ -18,7 +18,7 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    name, limit = os.fspath(path), MAX_FILE_MB * 2**20
+    name, limit = os.path.expanduser(path), MAX_FILE_MB * 2**20
     try:
         with open(name, "rb") as file:
             data = file.read(limit + 1)

@@ -18,6 +18,13 @@ LIGHT_SPEED = 137.035999084
 DALTON = 1822.888486209  # in electron masses
 
 
+def photon_energy_in_ev(hartree: Array) -> Array:
+    """To 13 digits, so that what was typed as 7 eV comes back as 7.0, and not as 6.999999999999999."""
+    ev = np.asarray(hartree) * HARTREE_EV
+    scale = 10 ** (12 - np.floor(np.log10(ev)).astype(np.int64))
+    return np.round(ev * scale) / scale
+
+
 def cross_section_in_cm(sigma_au: Array, photons: int) -> Array:
     """σ a0^2K t0^(K−1), by one photon at a time, since the factor alone underflows before the product."""
     sigma = np.asarray(sigma_au) * BOHR_CM**2

@@ -13,7 +13,11 @@ from hpc_mpi.solvers.petsc import PETSc, destroying
 SHORT_OF_WORKSPACE = (-8, -9, -11, -12, -14, -15, -17, -20)
 WORKSPACE_OPTION = "mumps_mat_mumps_icntl_14"
 WORKSPACE_PERCENTS = (50, 100, 200, 400)
-_MEANINGS = {-10: "the matrix is singular", -13: "out of memory", -19: "ICNTL(23) allows too little memory"}
+_MEANINGS = {
+    -10: "the matrix is singular",
+    -13: "out of memory, so ask for more",
+    -19: "ICNTL(23) allows too little memory, so raise it",
+}
 
 
 class Factorization:

@@ -13,7 +13,8 @@ LONGEST_NAME = 255
 
 def followed(result: Path) -> Path:
     """A link to a result stands for that file. Renaming onto the link would replace the link alone."""
-    return result.resolve() if os.path.islink(result) else result
+    result = Path(os.path.expanduser(result))
+    return Path(os.path.realpath(result)) if os.path.islink(result) else result
 
 
 def parts_folder(result: Path) -> Path:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from hpc_mpi.errors import InputError
 from hpc_mpi.storage.files import parts_folder
+from hpc_mpi.storage.protection import protect_parts, refuse_protected
 
 # The ranks of a launcher that was just killed take a moment to follow it.
 PATIENCE_SECONDS = 2.5
@@ -19,13 +20,16 @@ PATIENCE_SECONDS = 2.5
 def locked(result: Path, warn: Callable[[str], None]) -> Iterator[None]:
     """Makes the parts folder, and removes it afterwards if nothing is left in it."""
     try:
-        if result.is_dir():
-            raise IsADirectoryError(errno.EISDIR, "it is a folder")
+        if result.exists() and not result.is_file():  # such as /dev/null, which root could replace
+            raise OSError(errno.EINVAL, "it is a folder" if result.is_dir() else "it is not a plain file")
         path = parts_folder(result) / "lock"
+        refuse_protected(result)
+        refuse_protected(path)
         descriptor = _acquire(result, path, warn)
     except OSError as error:
         raise InputError(f"Cannot write {result}: {error.strerror}. Choose another output with -o.") from None
     try:
+        protect_parts(result)
         yield
     finally:
         with suppress(OSError):

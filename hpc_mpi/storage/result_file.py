@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
@@ -13,9 +13,12 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
 from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.migrations import check_version, migrated_records, stored_type
+from hpc_mpi.storage.protection import check_readable
 
 FORMAT_NAME = b"hpc_mpi result"
 CHUNK_BYTES = 32e6
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_SIGNS_OF_DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
 
 
 def rows_per_chunk(header: Header) -> int:
@@ -35,8 +38,8 @@ def read_tables(file: Any) -> tuple[dict[str, dict[str, Array]], int]:
     tables: dict[str, dict[str, Array]] = {}
     checksum = 0
     for path in sorted(set(names) - {"restart/functions", "restart/checksum"}):
-        if isinstance(file[path], h5py.Dataset):
-            (group, _, name), values = path.rpartition("/"), file[path][()]
+        if isinstance(file[path], h5py.Dataset) and "units" in file[path].attrs:  # else the user added it
+            (group, _, name), values = path.rpartition("/"), np.asarray(file[path][()])
             checksum = zlib.crc32(values.tobytes(), checksum)
             if group not in ("job", "restart"):
                 tables.setdefault(f"/{group}", {})[name] = values
@@ -73,13 +76,30 @@ class ResultFile:
         return records
 
 
+@contextmanager
+def explaining_unreadable(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {error.filename or path}: {error.strerror}. Check the path, or allow it with chmod u+rX."
+        ) from None
+
+
+def _opened(path: Path) -> BinaryIO:
+    """HDF5 is given a Python file. Given a name, it would clash over locks with other handles, such as xarray's."""
+    check_readable(path)
+    return path.open("rb")
+
+
 def refuse_foreign_file(path: Path) -> None:
     """Not even --fresh may replace a file that never was a result, such as the job itself."""
     if not path.exists() or not path.stat().st_size:
         return
-    foreign = not h5py.is_hdf5(path)
-    with suppress(OSError), h5py.File(path, "r", locking=False) as file:  # else it is a damaged result
-        foreign = "format_version" not in file.attrs
+    with explaining_unreadable(path), _opened(path) as stream:
+        foreign = stream.read(len(_HDF5_SIGNATURE)) != _HDF5_SIGNATURE
+        with suppress(*_SIGNS_OF_DAMAGE), h5py.File(stream, "r") as file:  # else it is a damaged result
+            foreign = "format_version" not in file.attrs
     if foreign:
         raise InputError(f"{path} exists and is not a result of hpc_mpi. Choose another output with -o, or remove it.")
 
@@ -87,18 +107,19 @@ def refuse_foreign_file(path: Path) -> None:
 @contextmanager
 def open_result_file(path: Path) -> Iterator[ResultFile]:
     cure = "Check the path. To run a sweep to it, move the file away or give --fresh."
-    try:
-        # Files are replaced whole, never changed, so HDF5's locks add nothing and fail on some clusters.
-        file = h5py.File(path, "r", locking=False)
-    except OSError as error:
-        raise InputError(f"{path} is not a readable HDF5 file ({error}). {cure}") from None
-    with file:
+    with _opened(path) as stream:
+        try:
+            file = h5py.File(stream, "r")
+        except _SIGNS_OF_DAMAGE as error:
+            raise InputError(f"{path} is not a readable HDF5 file ({error}). {cure}") from None
         try:
             if file.attrs.get("format") != FORMAT_NAME:
                 raise InputError(f"{path} is not a result of hpc_mpi. Check the path.")
             check_version(int(file.attrs["format_version"]), path)
             yield ResultFile(file)
-        except (InputError, FileNotFoundError):
+        except (InputError, FileNotFoundError, PermissionError):
             raise
-        except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+        except _SIGNS_OF_DAMAGE as error:
             raise InputError(f"{path} is damaged ({error}). {cure}") from None
+        finally:
+            file.close()

@@ -17,10 +17,12 @@ import h5py
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.launcher import borrowed_environment
 from hpc_mpi.storage.datasets import Group, Variable
 from hpc_mpi.storage.files import explaining_failure, parts_folder, publish
 from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.migrations import FORMAT_VERSION
+from hpc_mpi.storage.protection import inherit_protection, refuse_protected
 from hpc_mpi.storage.result_file import FORMAT_NAME, checksums, open_result_file, read_tables, rows_per_chunk
 from hpc_mpi.storage.saved import SavedSweep, remove_checkpoints
 
@@ -53,17 +55,22 @@ def write_result(path: Path, saved: SavedSweep | None, tabulate: Tabulate, comm:
             comm.barrier()
         if saved is not None:
             _verify_and_seal(temporary, tables)
+            refuse_protected(path)  # it may have become so during the run
+            inherit_protection(temporary, path)
             publish(temporary, path)
             remove_checkpoints(path)
 
 
 @contextmanager
 def _opened(path: Path, comm: Any) -> Iterator[Any]:
-    if comm is None or not hdf5_is_parallel():
+    if comm is None or comm.size == 1:
         with h5py.File(path, "r+", locking=False) as file:
             yield file
         return
-    with chdir(path.parent):  # MPI-IO overruns its buffers on long paths, and reads "a:b" as a file system
+    with (
+        chdir(path.parent),  # MPI-IO overruns its buffers on long paths, and reads "a:b" as a file system
+        borrowed_environment(OMPI_MCA_sharedfp="^sm,lockedfile"),  # shared file pointers leave files behind
+    ):
         file = h5py.File(path.name, "r+", driver="mpio", comm=comm)
     yield file
     file.close()  # collective, so not after an error: the other ranks may never get here
@@ -87,7 +94,8 @@ def _lay_out(path: Path, saved: SavedSweep, groups: dict[str, Group]) -> dict[st
         for name, text in (("typed", job.text), ("resolved", header.to_json())):
             _describe(file.create_dataset(f"job/{name}", data=np.bytes_(text.encode() or b" ")), units="1")
         for name, (_, values, units, meaning) in variables.items():
-            _describe(_allocate(file, name, values.shape, values.dtype), units=units, long_name=meaning)
+            as_text = {"_Encoding": "utf-8"} if values.dtype.kind == "S" else {}  # for xarray
+            _describe(_allocate(file, name, values.shape, values.dtype), units=units, long_name=meaning, **as_text)
         _describe(_allocate(file, "restart/functions", functions_shape, complex), units="a.u.")
         _describe(_allocate(file, "restart/checksum", functions_shape[:1], np.uint32), units="1")
         for at, group in groups.items():

@@ -14,7 +14,8 @@ from hpc_mpi.job.model import not_among
 from hpc_mpi.storage import checkpoints
 from hpc_mpi.storage.files import followed, parts_folder
 from hpc_mpi.storage.header import Header
-from hpc_mpi.storage.result_file import open_result_file
+from hpc_mpi.storage.protection import check_readable
+from hpc_mpi.storage.result_file import explaining_unreadable, open_result_file
 
 IN_CHECKPOINT = -1
 
@@ -90,8 +91,15 @@ def has_checkpoints(path: Path) -> bool:
 
 
 def read_saved(path: Path, verify: bool = False) -> SavedSweep | None:
+    with explaining_unreadable(path):
+        return _read_saved(path, verify)
+
+
+def _read_saved(path: Path, verify: bool) -> SavedSweep | None:
     """Safe during a run: checkpoints are read first, and are removed only after the result holds them."""
     folder, header, damage = parts_folder(path), None, []
+    with suppress(FileNotFoundError):  # a run may just be removing it
+        check_readable(folder)
     try:
         header = checkpoints.read_header(folder)
     except (FileNotFoundError, NotADirectoryError):
@@ -121,7 +129,8 @@ def read_saved(path: Path, verify: bool = False) -> SavedSweep | None:
 
 
 def existing_sweep(path: Path, verify: bool = False) -> SavedSweep:
-    if os.path.isdir(path) or (saved := read_saved(followed(path), verify)) is None:
+    file = followed(path)
+    if (os.path.exists(file) and not file.is_file()) or (saved := read_saved(file, verify)) is None:
         raise InputError(f"There is no result at {path}. Check the path, or make one with `hpc-mpi run`.")
     return saved
 

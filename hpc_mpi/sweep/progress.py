@@ -2,6 +2,7 @@
 
 import sys
 import time
+from contextlib import suppress
 from typing import Any
 
 
@@ -19,11 +20,9 @@ class Progress:
 
     def say(self, message: str) -> None:
         if not self._silent:
-            print(
-                message if sys.stderr.isatty() else f"[{time.strftime('%H:%M:%S')}] {message}",
-                file=sys.stderr,
-                flush=True,
-            )
+            line = message if sys.stderr.isatty() else f"[{time.strftime('%H:%M:%S')}] {message}"
+            with suppress(OSError):  # the work goes on though nobody listens
+                print(line, file=sys.stderr, flush=True)
 
     def update(self, done: int, total: int) -> None:
         if self._silent:

@@ -7,6 +7,7 @@ from typing import Any
 
 from hpc_mpi import stop_signals
 from hpc_mpi.job.model import Job
+from hpc_mpi.solvers.stack import explaining_solver_failure
 from hpc_mpi.sweep.kind import Kind
 from hpc_mpi.sweep.progress import Progress
 from hpc_mpi.sweep.stopping import Outcome, Stopped
@@ -16,7 +17,7 @@ from hpc_mpi.sweep.world import failing_together, start_stack
 @contextmanager
 def started(comm: Any) -> Iterator[dict[str, str]]:
     """Gives the versions of the libraries. Within it, a failure of one rank ends them all."""
-    with failing_together(comm):
+    with failing_together(comm), explaining_solver_failure():
         yield start_stack(comm)
 
 

@@ -1,6 +1,5 @@
 """Starting MPI and the rest of the stack, and how one rank's failure ends the job."""
 
-import os
 import platform
 import re
 import subprocess
@@ -14,18 +13,16 @@ from typing import Any, TypeVar
 import numpy as np
 import scipy
 
-from hpc_mpi.errors import InputError, StorageError
-from hpc_mpi.launcher import is_launched, is_srun_without_pmix, launched_size
+from hpc_mpi.errors import CURABLE, InputError, cause_and_cure
+from hpc_mpi.launcher import borrowed_environment, is_launched, is_srun_without_pmix, launched_size
+from hpc_mpi.solvers.stack import start_petsc
+from hpc_mpi.stop_signals import keeping_handlers
 from hpc_mpi.version import VERSION
 
 T = TypeVar("T")
 
 
 _LAUNCHER_CURE = "Use `srun --mpi=pmix`, or the mpirun of the MPI that mpi4py was built with."
-_SETTINGS = {
-    "H5PY_ALWAYS_USE_MPI": "1",  # Debian's h5py needs it under srun, and alone
-    "OMPI_MCA_sharedfp": "^sm,lockedfile",  # HDF5 has no use for shared file pointers, which leave files behind
-}
 # A lone process needs no daemon, and no scratch folder that another lone process could remove under it.
 _WHILE_STARTING_ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_orte_create_session_dirs": "0"}
 
@@ -33,19 +30,14 @@ _WHILE_STARTING_ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_orte_
 @cache
 def mpi() -> Any:
     """The module mpi4py.MPI."""
-    os.environ.update(_SETTINGS | dict(os.environ))
-    added = {} if is_launched() else {k: v for k, v in _WHILE_STARTING_ALONE.items() if k not in os.environ}
-    os.environ.update(added)
     try:
-        from mpi4py import MPI
+        with borrowed_environment(**{} if is_launched() else _WHILE_STARTING_ALONE), keeping_handlers():
+            from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise InputError(
             f"Computing needs MPI, and mpi4py cannot be imported ({error}). On Debian run `make setup`; "
             "for other systems see docs/clusters.md. Results can be read, exported and plotted without it."
         ) from None
-    finally:
-        for name in added:
-            del os.environ[name]
     return MPI
 
 
@@ -76,8 +68,10 @@ def srun_cannot_reach_open_mpi() -> bool:
 def start_stack(comm: Any) -> dict[str, str]:
     """Check all that a run needs, and return the versions. Collective."""
     MPI = mpi()
-    from hpc_mpi.solvers.stack import start_petsc
-    from hpc_mpi.storage.result_writer import hdf5_is_parallel, hdf5_versions
+    with borrowed_environment(H5PY_ALWAYS_USE_MPI="1"):  # Debian's h5py needs it under srun, and alone
+        import threadpoolctl  # noqa: F401  (importing it sets a variable)
+
+        from hpc_mpi.storage.result_writer import hdf5_is_parallel, hdf5_versions
 
     def check() -> dict[str, str]:
         # Starting PETSc is collective, and the ranks outside `comm` may never come here.
@@ -124,7 +118,8 @@ def failing_together(comm: Any) -> Iterator[None]:
         raise carrier.args[0] from None
     except BaseException as error:
         if comm.size > 1:
-            cause = str(error) if isinstance(error, StorageError | InputError) else traceback.format_exc()
-            print(f"hpc-mpi: rank {comm.rank} failed: {cause}", file=sys.stderr, flush=True)
+            cause = cause_and_cure(error) if isinstance(error, CURABLE) else traceback.format_exc()
+            with suppress(OSError):
+                print(f"hpc-mpi: rank {comm.rank} failed: {cause}", file=sys.stderr, flush=True)
             comm.Abort(1)
         raise
