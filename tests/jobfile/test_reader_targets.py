@@ -37,6 +37,27 @@ def test_states(name, states, atom):
 
 
 @pytest.mark.parametrize(
+    ("typed", "ours"),
+    {
+        "H I": "H",
+        "He I": "He",
+        "He II": "He+",
+        "helium ii": "He+",
+        "He Ⅱ": "He+",
+        "Li III": "Li2+",
+        "LiII": "Li+",
+        "C VI": "C5+",
+        "SiXIV": "Si13+",
+        "ClXVII": "Cl16+",
+        "Fe XXVI": "Fe25+",
+        "U XCII": "U91+",
+    }.items(),
+)
+def test_numerals_are_one_above_the_charge(typed, ours):
+    assert read_atom({"name": typed}).name == ours
+
+
+@pytest.mark.parametrize(
     ("state", "m", "stored"), [("2p", -1, -1), ("2p", 0, 0), ("2p", "Average", None), ("2s", 0, None)]
 )
 def test_projection(state, m, stored):
@@ -48,6 +69,11 @@ def test_projection(state, m, stored):
     [
         ({"name": "Li"}, r"three electrons.*Li\+ or Li2\+"),
         ({"name": "He2+"}, "no electrons"),
+        ({"name": "Li I"}, r"three electrons.*Li\+ or Li2\+"),
+        ({"name": "H II"}, "no electrons"),
+        ({"name": "N I"}, "7 electrons"),
+        ({"name": "Ni"}, "28 electrons"),
+        ({"name": "He IIII"}, "unknown atom"),
         ({"name": "Xx"}, "unknown atom"),
         ({"name": "heluim"}, 'did you mean "helium"'),
         ({"name": "H", "state": "2d"}, "l must be below n"),
