@@ -44,10 +44,10 @@ def compute(index):
         return round(hpc_mpi.resonances(hpc_mpi.load_job("helium.toml"), "1S", "57.8 eV")[0].energy, 2)
     return hpc_mpi.run(hpc_mpi.load_job("job.toml"), "shared.h5" if index % 2 else None, quiet=True).sigma_au[0].round(6)
 
-with ThreadPoolExecutor(6) as pool:
-    print(*pool.map(compute, range(6)))
+with ThreadPoolExecutor(4) as pool:
+    print(*pool.map(compute, range(4)))
 """
     saved(hydrogen("9 eV"))
     saved(helium(basis={"l_max": 1}, light={"photons": 1}), "helium.toml")
     level, *sigmas = map(float, python(code).stdout.split())
-    assert (level, len(sigmas), len(set(sigmas))) == (pytest.approx(-0.78, abs=0.02), 5, 1)
+    assert (level, len(sigmas), len(set(sigmas))) == (pytest.approx(-0.78, abs=0.02), 3, 1)

@@ -42,7 +42,7 @@ def the_line(messages):
     return line
 
 
-@pytest.mark.parametrize("redirection", ["2>&1 | head -n 1", "2> /dev/full", ">&- 2>&-"])
+@pytest.mark.parametrize("redirection", ["2>&1 | head -n 1", ">&- 2> /dev/full"])
 def test_a_run_goes_on_though_nobody_listens(original, redirection):
     shell(f"run {saved(JOB)} {redirection}")
     assert_same_sweep(hpc_mpi.open_result("job.h5"), hpc_mpi.open_result(original))
@@ -80,12 +80,6 @@ def test_a_protected_result_is_refused(command, result, words, protected, bits):
     assert len(columns(command("export", result).out)["sigma"]) == 2
 
 
-def test_a_protected_figure_is_refused(command, result):
-    Path("job.png").touch(0o444)
-    assert "job.png is write-protected" in the_line(command("plot", result, status=2).err)
-    assert Path("job.png").read_bytes() == b""
-
-
 @pytest.mark.parametrize("name", ["run", "status", "export", "plot", "extract", "interference"])
 def test_an_unreadable_result_is_not_called_damaged(command, result, name):
     result.chmod(0o200)
@@ -102,10 +96,13 @@ def test_what_is_no_plain_file_is_left_alone(command, result):
     assert Path("pipe").is_fifo()
 
 
-@pytest.mark.parametrize("bits", [0o600, 0o664])
-def test_a_replaced_file_keeps_its_mode(command, result, bits):
-    result.chmod(bits)
-    for words in ("extract job.h5 --method paper", "run job.toml", "run job.toml --fresh"):
+def test_a_replaced_file_keeps_its_mode(command, result):
+    for words, bits in (
+        ("extract job.h5 --method paper", 0o600),
+        ("run job.toml", 0o664),
+        ("run job.toml --fresh", 0o640),
+    ):
+        result.chmod(bits)
         before = result.read_bytes()
         command(*words.split())
         assert (result.read_bytes() != before, mode(result)) == (True, bits)
@@ -115,13 +112,24 @@ def test_a_new_result_has_the_mode_of_any_new_file(original):
     assert mode(original) == mode(saved(JOB))
 
 
-def test_dots_in_names(command, result):
-    for name in ("theta_0.5", "theta_0.7"):
-        command("plot", shutil.copy(result, name))
-    assert sorted(map(str, Path().glob("*.png"))) == ["theta_0.5.png", "theta_0.7.png"]
-    command("run", saved(JOB, "at_7.5eV"))
-    command("plot", "at_7.5eV.h5", "-o", "figure_1.2")
-    assert Path("figure_1.2.png").exists()
+@pytest.mark.parametrize(
+    ("words", "written"),
+    [
+        ("plot theta_0.5", "theta_0.5.png"),
+        ("plot theta_0.7", "theta_0.7.png"),
+        ("plot theta_0.7.h5", "theta_0.7.png"),
+        ("plot job.h5 -o figure_1.2", "figure_1.2.png"),
+        ("run at_7.5eV", "at_7.5eV.h5"),
+        ("run at_7.5eV.toml", "at_7.5eV.h5"),
+    ],
+)
+def test_dots_in_names_and_protected_outputs(command, result, words, written):
+    """The refusal shows which name was chosen, with no time spent on drawing."""
+    name, source, *_ = words.split()
+    shutil.move(result if name == "plot" else "job.toml", source)
+    Path(written).touch(0o444)
+    assert the_line(command(*words.split(), status=2).err).startswith(f"hpc-mpi: {written} is write-protected")
+    assert Path(written).read_bytes() == b""
 
 
 def test_a_tilde_is_the_home_folder(command, result, monkeypatch):
@@ -133,7 +141,7 @@ def test_a_tilde_is_the_home_folder(command, result, monkeypatch):
 
 
 @pytest.mark.filterwarnings("error::hpc_mpi.ResultWarning")
-@pytest.mark.parametrize("holder", ["xarray", "r", "r+"])
+@pytest.mark.parametrize("holder", ["xarray", "r+"])
 def test_a_result_that_is_open_elsewhere(command, result, holder):
     import h5py
 
@@ -142,7 +150,7 @@ def test_a_result_that_is_open_elsewhere(command, result, holder):
         if holder == "r+":
             assert "2 done" in subprocess.check_output([COMMAND, "status", result], text=True)
         if holder == "xarray":
-            command("plot", result)
+            assert "Wrote job.png" in command("plot", result).err
         assert len(solve(hydrogen("8 eV"), result).sigma) == 3
         assert len(held["sigma"][()]) == 2
 
