@@ -42,7 +42,8 @@ import hpc_mpi
 def compute(index):
     if index == 0:
         return round(hpc_mpi.resonances(hpc_mpi.load_job("helium.toml"), "1S", "57.8 eV")[0].energy, 2)
-    return hpc_mpi.run(hpc_mpi.load_job("job.toml"), "shared.h5" if index % 2 else None, quiet=True).sigma_au[0].round(6)
+    output = "shared.h5" if index % 2 else None
+    return hpc_mpi.run(hpc_mpi.load_job("job.toml"), output, quiet=True).sigma_au[0].round(6)
 
 with ThreadPoolExecutor(4) as pool:
     print(*pool.map(compute, range(4)))
