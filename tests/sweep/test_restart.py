@@ -161,7 +161,7 @@ def test_a_signal_while_the_initial_state_is_sought_stops_cleanly():
 import os, signal, sys
 from hpc_mpi.cli.main import main
 
-sys.settrace(lambda frame, *_: os.kill(os.getpid(), signal.SIGUSR1) if frame.f_code.co_name == "invert" else None)
+sys.settrace(lambda call, *_: os.kill(os.getpid(), signal.SIGUSR1) if call.f_code.co_name == "initial_state" else None)
 sys.exit(main())
 """
     log = python(code, "run", saved(helium()), ranks=2, status=75).stderr
