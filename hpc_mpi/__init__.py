@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from hpc_mpi.job.model import Job
     from hpc_mpi.jobfile.reader import load_job, make_job
     from hpc_mpi.reading import open_result
-    from hpc_mpi.result import Result
+    from hpc_mpi.result import Result, plot_together
 
 __all__ = [
     "Estimate",
@@ -27,6 +27,7 @@ __all__ = [
     "load_job",
     "make_job",
     "open_result",
+    "plot_together",
     "resonances",
     "run",
 ]
@@ -39,6 +40,7 @@ _MODULES = {
     "load_job": "jobfile.reader",
     "make_job": "jobfile.reader",
     "open_result": "reading",
+    "plot_together": "result",
     "resonances": "api",
     "run": "api",
 }

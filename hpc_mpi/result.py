@@ -2,79 +2,94 @@
 
 import os
 import warnings
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hpc_mpi.analysis import export, interference, rates, reports
+from hpc_mpi.analysis import distributions, export, interference, rates, reports
 from hpc_mpi.analysis.arguments import angles
 from hpc_mpi.analysis.estimate import Estimate
 from hpc_mpi.analysis.interference import Sideband
+from hpc_mpi.analysis.radial import RadialFunctions
+from hpc_mpi.analysis.summary import result_card
 from hpc_mpi.analysis.tabulated import TabulatedSweep
 from hpc_mpi.analysis.variables import solve_variables, table_variables
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError, ResultWarning
 from hpc_mpi.extraction.statuses import SOUND, count_words
+from hpc_mpi.extraction.tables import Table
 from hpc_mpi.job.model import Job
 from hpc_mpi.jobfile.quantities import parse_energy
 from hpc_mpi.physics.channels import Channel
-from hpc_mpi.physics.observables import cross_section_factor, emission_amplitudes
 from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm, cross_section_unit
 from hpc_mpi.planning.cautions import cautions
+
+Value = TypeVar("Value")
+
+
+class _Copy(Generic[Value]):
+    """An attribute that is copied from the table at each reading. Unlike a property, a script may assign to it."""
+
+    def __init__(self, read: Callable[[Table], Value]) -> None:
+        self._read = read
+
+    def __get__(self, result: "Result | None", owner: type) -> Value:
+        return self if result is None else deepcopy(self._read(result._table))  # type: ignore[return-value]
+
+
+def _in_cm(table: Table, sigma: Array) -> Array:
+    return cross_section_in_cm(sigma, table.process.photons)
 
 
 class Result:
     """One process of a sweep. Get one from `run` or `open_result`.
 
     The first axis of every array is the photon energy. Cross sections are in `sigma_unit`, and errors are absolute.
+    It holds all its data in memory, and every array that it hands out is a copy.
     """
 
-    def __init__(self, sweep: TabulatedSweep, process: int | str | None = None) -> None:
-        self._sweep, self._table = sweep, sweep.table(process)
-        table, photons = self._table, self._table.process.photons
+    photon_ev = _Copy(lambda table: table.photon_energy * HARTREE_EV)
+    status = _Copy(lambda table: table.status)
+    sigma = _Copy(lambda table: _in_cm(table, table.sigma))
+    sigma_error = _Copy(lambda table: _in_cm(table, table.sigma_error))
+    sigma_au = _Copy(lambda table: table.sigma)
+    sigma_by_L = _Copy(lambda table: {L: _in_cm(table, sigma) for L, sigma in table.sigma_by_L.items()})
+    beta = _Copy(lambda table: dict(zip(table.kappas, table.beta.T, strict=True)))
+    beta_error = _Copy(lambda table: dict(zip(table.kappas, table.beta_error.T, strict=True)))
+    sigma_by_channel = _Copy(lambda table: _in_cm(table, table.sigma_by_channel))
+    sigma_error_by_channel = _Copy(lambda table: _in_cm(table, table.sigma_error_by_channel))
+    amplitude = _Copy(lambda table: table.amplitude)
+    amplitude_error = _Copy(lambda table: table.amplitude_error)
+    phase_error = _Copy(lambda table: table.phase_error)
+
+    def __init__(
+        self, sweep: TabulatedSweep, radial: dict[str, RadialFunctions], process: int | str | None = None
+    ) -> None:
+        self._sweep, self._radial, self._table = sweep, radial, sweep.table(process)
         self.job: Job = sweep.layout.job
         self.initial_energy: float = sweep.layout.initial_energy
         self.processes: tuple[str, ...] = tuple(sweep.tables)
         self.pending: int = len(sweep.saved.pending)
-        self.photons: int = photons
-        self.photon_ev: Array = table.photon_energy * HARTREE_EV
-        self.status: Array = table.status
-        self.sigma_unit: str = cross_section_unit(photons)
-        self.sigma: Array = cross_section_in_cm(table.sigma, photons)
-        self.sigma_error: Array = cross_section_in_cm(table.sigma_error, photons)
-        self.sigma_au: Array = table.sigma
-        self.sigma_by_L: dict[int, Array] = {L: cross_section_in_cm(s, photons) for L, s in table.sigma_by_L.items()}
-        self.beta: dict[int, Array] = dict(zip(table.kappas, table.beta.T, strict=True))
-        self.beta_error: dict[int, Array] = dict(zip(table.kappas, table.beta_error.T, strict=True))
-        self.channels: tuple[Channel, ...] = table.channels
-        self.sigma_by_channel: Array = cross_section_in_cm(table.sigma_by_channel, photons)
-        self.sigma_error_by_channel: Array = cross_section_in_cm(table.sigma_error_by_channel, photons)
-        self.amplitude: Array = table.amplitude
-        self.amplitude_error: Array = table.amplitude_error
-        self.phase_error: Array = table.phase_error
+        self.photons: int = self._table.process.photons
+        self.sigma_unit: str = cross_section_unit(self.photons)
+        self.channels: tuple[Channel, ...] = self._table.channels
 
     def __repr__(self) -> str:
-        atom, counts = self.job.atom, count_words(self.status) or "no points"
-        return f"<Result {atom.name} {atom.state}, {self._table.process.name}: {counts}; {self.pending} pending>"
+        return result_card(self._sweep, self._table, self._remarks(self._table.status)).text()
+
+    def _repr_html_(self) -> str:
+        return result_card(self._sweep, self._table, self._remarks(self._table.status)).html()
 
     def process(self, which: int | str) -> "Result":
         """Another process of the sweep, by its number of photons or by its name in `processes`."""
-        return Result(self._sweep, which)
+        return Result(self._sweep, self._radial, which)
 
     def angular_distribution(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> Estimate:
         """dσ/dΩ per steradian as [energy, *grid], where the polar and azimuthal angles broadcast to the grid."""
-        theta, phi = angles(theta=theta, phi=phi)
-        table, job = self._table, self.job
-        emitted = emission_amplitudes(
-            table.channels, table.amplitude, table.amplitude_error, theta.ravel(), phi.ravel()
-        )
-        sums = [[(abs(a) ** 2).sum(axis=0), (error * (2 * abs(a) + error)).sum(axis=0)] for a, error in emitted]
-        factor = cross_section_factor(job.atom, job.light, table.process.node, table.photon_energy)
-        in_cm = cross_section_in_cm(np.reshape(sums, (-1, 2, theta.size)) * factor[:, None, None], self.photons)
-        value, error = in_cm.swapaxes(0, 1).reshape(2, -1, *theta.shape)
-        return Estimate(value, error, self.status)
+        return _copied(distributions.angular_distribution(self.job, self._table, *angles(theta=theta, phi=phi)))
 
     def rate(self, intensity: float, second_intensity: float | None = None) -> Estimate:
         """Ionizations per atom and second, at intensities in W/cm²."""
@@ -87,14 +102,31 @@ class Result:
     def sideband(self, theta: ArrayLike | None = None, phi: ArrayLike = 0.0, *, n_core: int | None = None) -> Sideband:
         """RABBITT phases and delays in the given directions, or of the whole sideband."""
         polar, azimuth = angles(theta=0.0 if theta is None else theta, phi=phi)
-        return interference.sideband(self._sweep, None if theta is None else polar, azimuth, n_core)
+        both = interference.sideband(self._sweep, None if theta is None else polar, azimuth, n_core)
+        return Sideband(*map(_copied, both))
 
     def two_colour_beta(
         self, phase: ArrayLike, intensity: float, second_intensity: float, *, n_core: int | None = None
     ) -> dict[int, Estimate]:
         """β_1 … β_4 of ω + 2ω as [energy, *phase], in the field E1 cos ωt + E2 cos(2ωt + phase)."""
         [phases] = angles(phase=phase)
-        return interference.two_colour_beta(self._sweep, phases, intensity, second_intensity, n_core)
+        betas = interference.two_colour_beta(self._sweep, phases, intensity, second_intensity, n_core)
+        return {kappa: _copied(beta) for kappa, beta in betas.items()}
+
+    def two_colour_distribution(
+        self,
+        phase: ArrayLike,
+        intensity: float,
+        second_intensity: float,
+        theta: ArrayLike,
+        phi: ArrayLike = 0.0,
+        *,
+        n_core: int | None = None,
+    ) -> Estimate:
+        """Electrons of ω + 2ω per atom, second and steradian, as [energy, *grid]. The three angles broadcast to it."""
+        grid = angles(theta=theta, phi=phi, phase=phase)
+        found = distributions.two_colour_distribution(self._sweep, grid, intensity, second_intensity, n_core)
+        return _warned("rates", found)
 
     def to_xarray(self) -> Any:
         """An xarray.Dataset with the names and units of the result file."""
@@ -106,7 +138,7 @@ class Result:
         entries = {
             name: (
                 axes,
-                values.astype(str) if values.dtype.kind == "S" else values,
+                values.astype(str) if values.dtype.kind == "S" else values.copy(),
                 {"units": units, "long_name": meaning},
             )
             for name, (axes, values, units, meaning) in variables.items()
@@ -115,12 +147,23 @@ class Result:
         dataset = xarray.Dataset(entries, attrs=about | {"photons": self.photons})
         return dataset.set_coords([f"channel_{name}" for name in Channel._fields])
 
-    def plot(self, path: str | os.PathLike[str] | None = None, *, energy: str | None = None) -> Any:
-        """A matplotlib figure, also saved if a path is given. `energy` picks the point that is shown in detail."""
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        energy: str | None = None,
+        log_energy: bool | None = None,
+        intensity: float | None = None,
+        second_intensity: float | None = None,
+    ) -> Any:
+        """A matplotlib figure. With a path it is saved, and with none it is left open for `pyplot.show`.
+
+        `energy` picks the point that is shown in detail. The intensities are those of ω + 2ω, in W/cm².
+        """
         from hpc_mpi.plots.overview import overview
 
-        omega = None if energy is None else parse_energy(energy, "energy")
-        return overview(self._sweep, self._table, omega, None if path is None else Path(path))
+        radial, intensities = self._radial[self._table.process.name], (intensity, second_intensity)
+        return overview(self._sweep, self._table, radial, path, _in_hartree(energy), log_energy, intensities)
 
     # What the commands ask of the result of any kind of run.
 
@@ -150,7 +193,34 @@ class Result:
         ]
 
 
+def plot_together(
+    results: Mapping[str, Result] | Iterable[Result],
+    path: str | os.PathLike[str] | None = None,
+    *,
+    energy: str | None = None,
+    log_energy: bool | None = None,
+) -> Any:
+    """Several results on one matplotlib figure, as a list or by their labels. `energy` adds angular distributions."""
+    from hpc_mpi.plots.comparison import comparison
+
+    listed = list(
+        results.values() if isinstance(results, Mapping) else results if isinstance(results, Iterable) else ()
+    )
+    if not listed or not all(isinstance(each, Result) for each in listed):
+        raise InputError("Give a list of results, or a dictionary of them by label. `open_result` reads one.")
+    labels = list(map(str, results)) if isinstance(results, Mapping) else None
+    return comparison([(each._sweep, each._table) for each in listed], labels, path, _in_hartree(energy), log_energy)
+
+
+def _in_hartree(energy: str | None) -> float | None:
+    return None if energy is None else parse_energy(energy, "energy")
+
+
+def _copied(estimate: Estimate) -> Estimate:
+    return Estimate._make(map(np.copy, estimate))
+
+
 def _warned(what: str, estimate: Estimate) -> Estimate:
     if len(doubtful := estimate.status[~np.isin(estimate.status, SOUND)]):
         warnings.warn(f"Some {what} cannot be trusted: {count_words(doubtful)}. See their status.", ResultWarning, 3)
-    return estimate
+    return _copied(estimate)

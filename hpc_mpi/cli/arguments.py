@@ -1,6 +1,6 @@
 """The subcommands and their flags. Each subcommand is the module of its name."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
 from math import inf
 from pathlib import Path
 
@@ -57,6 +57,11 @@ def make_parser() -> ArgumentParser:
     plot = command("plot", "Draw cross sections, β, channels, an angular distribution and the fit.", "result")
     plot.add_argument("-o", "--output", type=Path, metavar="FIGURE", help="default: RESULT.png")
     plot.add_argument("--energy", help='the point to show in detail, such as "15 eV"')
+    plot.add_argument(
+        "others", type=Path, nargs="*", default=[], metavar="OTHER.h5", help="to compare, in comparison.png"
+    )
+    plot.add_argument("--log-energy", action=BooleanOptionalAction, help="default: if the energies span a factor of 10")
+    intensities(plot, "ω + 2ω: the intensity of ω (default: both paths equally strong)")
     for own in (export, plot):
         which = own.add_mutually_exclusive_group()
         which.add_argument("--photons", dest="process", type=int, metavar="K", help="a lower order")

@@ -2,18 +2,28 @@
 
 import sys
 from argparse import Namespace
-
-import matplotlib
+from pathlib import Path
 
 from hpc_mpi.cli.notes import print_notes
+from hpc_mpi.errors import InputError
 from hpc_mpi.reading import read_result
+from hpc_mpi.result import plot_together
 
 
 def command(arguments: Namespace) -> None:
-    matplotlib.use("agg")
-    result, figure = read_result(arguments.result), arguments.output or arguments.result.with_suffix(".png")
-    result = result if arguments.process is None else result.process(arguments.process)
+    results = {path: read_result(path) for path in (arguments.result, *arguments.others)}
+    if arguments.process is not None:
+        results = {path: result.process(arguments.process) for path, result in results.items()}
+    figure = arguments.output or (Path("comparison.png") if arguments.others else arguments.result.with_suffix(".png"))
     figure = figure if figure.suffix else figure.with_suffix(".png")
-    result.plot(figure, energy=arguments.energy)
-    print_notes(result._remarks(result.status))
+    view = {"energy": arguments.energy, "log_energy": arguments.log_energy}
+    intensities = {"intensity": arguments.intensity, "second_intensity": arguments.second_intensity}
+    if not arguments.others:
+        results[arguments.result].plot(figure, **view, **intensities)
+    elif any(intensities.values()):
+        raise InputError("The intensities are for the plot of one ω + 2ω result. Leave them out, or plot it alone.")
+    else:
+        plot_together({str(path).removesuffix(".h5"): result for path, result in results.items()}, figure, **view)
+    for path, result in results.items():
+        print_notes([f"{path}: " * bool(arguments.others) + note for note in result._remarks(result.status)])
     print(f"Wrote {figure}", file=sys.stderr)

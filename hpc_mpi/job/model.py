@@ -1,6 +1,7 @@
 """A job with every setting decided, and its form in stored files."""
 
 from dataclasses import asdict, dataclass, field
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,13 @@ class Job:
     adaptive: Adaptive | None = None
     chosen: tuple[str, ...] = ()
     text: str = field(default="", repr=False)
+
+    # `display` describes a Job, so it cannot be imported before this module is.
+    def __repr__(self) -> str:
+        return import_module("hpc_mpi.job.display").job_card(self).text()
+
+    def _repr_html_(self) -> str:
+        return import_module("hpc_mpi.job.display").job_card(self).html()
 
 
 def job_to_tables(job: Job) -> dict[str, Any]:

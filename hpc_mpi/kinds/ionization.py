@@ -70,7 +70,9 @@ class Ionization:
         return closing_lines(layout_of(header), records)
 
     def result(self, saved: "SavedSweep") -> "Result":
+        from hpc_mpi.analysis.radial import strongest_functions
         from hpc_mpi.analysis.tabulated import tabulated
         from hpc_mpi.result import Result
 
-        return Result(tabulated(layout_of(saved.header), saved))
+        sweep = tabulated(layout_of(saved.header), saved)
+        return Result(sweep, strongest_functions(sweep))

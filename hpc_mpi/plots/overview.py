@@ -1,57 +1,59 @@
-"""The figure of `hpc-mpi plot`: the sweep in the upper row, and one of its energies in the lower."""
+"""The figure of `hpc-mpi plot`: the sweep in the upper row, and one of its energies below."""
 
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-from matplotlib import pyplot
-
-from hpc_mpi.analysis.interference import sideband
+from hpc_mpi.analysis.radial import RadialFunctions
 from hpc_mpi.analysis.tabulated import TabulatedSweep
 from hpc_mpi.errors import InputError
 from hpc_mpi.extraction.tables import Table
 from hpc_mpi.job.describe import describe_job
-from hpc_mpi.physics.units import HARTREE_EV
-from hpc_mpi.plots import panels
+from hpc_mpi.plots import details, panels
+from hpc_mpi.plots.figures import FigurePath, drawing
+from hpc_mpi.plots.two_colours import Intensities, phase_panels
 
 
-def overview(sweep: TabulatedSweep, table: Table, omega: float | None, path: Path | None) -> Any:
-    if not len(table.status):
+def require_points(sweep: TabulatedSweep) -> None:
+    if not len(sweep.saved.records):
         raise InputError(f"{sweep.saved.path} has no finished point yet. Wait for one, or run the job again.")
-    figure = pyplot.figure(figsize=(12, 7), layout="constrained")
-    grid, light = figure.add_gridspec(2, 3), sweep.layout.job.light
-    figure.suptitle(f"{describe_job(sweep.layout.job)} ({table.process.name})")
-    spectra = [figure.add_subplot(grid[0, column]) for column in range(3)]
-    panels.sigma_panel(spectra[0], table)
-    panels.beta_panel(spectra[1], table)
-    if light.scheme == "rabbitt":
-        delay = sideband(sweep, None, np.zeros(()), None).delay
-        panels.draw_curve(spectra[2], table, delay.value, "all directions", delay.error)
-        spectra[2].set_ylabel("sideband delay (as)")
-    else:
-        panels.channel_panel(spectra[2], table)
-    for axes in spectra:
-        panels.finish_spectrum(axes, sweep.layout, table)
 
-    if (index := _point_to_show(table, omega)) is not None:
-        where = f"{table.photon_energy[index] * HARTREE_EV:.6g} eV ({table.status[index]})"
-        polar = figure.add_subplot(grid[1, 0], projection="polar", title=f"dσ/dΩ at {where}, z up")
-        panels.angular_panel(polar, table, index)
-        panels.radial_panel(figure.add_subplot(grid[1, 1:], title=f"Radial fit at {where}"), sweep, table, index)
-    if path is not None:
-        try:
-            figure.savefig(path, dpi=110)
-        except (OSError, ValueError) as error:
-            raise InputError(f"Cannot write the figure {path}: {error}. Give a name such as plot.png.") from None
+
+def overview(
+    sweep: TabulatedSweep,
+    table: Table,
+    radial: RadialFunctions,
+    path: FigurePath,
+    omega: float | None,
+    log_energy: bool | None,
+    intensities: Intensities,
+) -> Any:
+    require_points(sweep)
+    job, index = sweep.layout.job, details.point_to_show(table, omega)
+    two_paths = job.light.scheme == "omega-2omega"
+    if intensities != (None, None) and not two_paths:
+        raise InputError('Only the plot of light.scheme = "omega-2omega" depends on the intensities. Leave them out.')
+    rows = 1 if index is None else 2 + two_paths
+    with drawing(path, 12, 0.4 + 3.4 * rows) as figure:
+        figure.suptitle(f"{describe_job(job)} ({table.process.name})", wrap=True)
+        grid = figure.add_gridspec(rows, 3)
+        _spectra([figure.add_subplot(grid[0, column]) for column in range(3)], sweep, table, log_energy)
+        if index is not None:
+            details.angular_panel(figure.add_subplot(grid[1, 0], projection="polar"), table, index)
+            if off_axis := any(any(colour.polarization[:2]) for colour in job.light.colours):
+                details.xy_panel(figure.add_subplot(grid[1, 1], projection="polar"), table, index)
+            details.radial_panel(figure.add_subplot(grid[1, 1 + off_axis :]), sweep.layout, table, radial, index)
+            if two_paths:
+                phase_panels(figure.add_subplot(grid[2, 0]), figure.add_subplot(grid[2, 1:]), sweep, index, intensities)
     return figure
 
 
-def _point_to_show(table: Table, omega: float | None) -> int | None:
-    """The nearest to `omega` that has a cross section, or else the middle one of the sound points."""
-    usable = np.flatnonzero(table.sigma > 0)
-    if not len(usable):
-        return None
-    if omega is not None:
-        return int(usable[np.argmin(abs(table.photon_energy[usable] - omega))])
-    sound = usable[table.status[usable] == "ok"]
-    return int(sound[len(sound) // 2] if len(sound) else usable[len(usable) // 2])
+def _spectra(row: list[Any], sweep: TabulatedSweep, table: Table, log_energy: bool | None) -> None:
+    panels.sigma_panel(row[0], table)
+    panels.beta_panel(row[1], table)
+    if rabbitt := sweep.layout.job.light.scheme == "rabbitt":
+        panels.draw_delay(row[2], sweep, "all directions")
+    else:
+        panels.channel_panel(row[2], table)
+    titles = "Cross section", "Asymmetry parameters", "Sideband delay" if rabbitt else "Strongest channels"
+    for axes, title in zip(row, titles, strict=True):
+        panels.energy_axis(axes, title, table.photon_energy, log_energy)
+        panels.finish_spectrum(axes, sweep.layout, table)

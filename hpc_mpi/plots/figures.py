@@ -1,0 +1,42 @@
+"""Making and saving a figure, with nothing left behind in matplotlib."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from hpc_mpi.errors import InputError
+
+FigurePath = str | os.PathLike[str] | None
+DPI = 110
+
+
+class NotebookFigure(Figure):
+    """Jupyter shows a plain Figure only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(picture := BytesIO(), format="png", dpi=DPI)
+        return picture.getvalue()
+
+
+@contextmanager
+def drawing(path: FigurePath, width: float, height: float) -> Iterator[Any]:
+    """A figure that is saved to `path`, and that pyplot never hears of. With no path it is one for `pyplot.show`."""
+    if path is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=(width, height), layout="constrained", FigureClass=NotebookFigure)
+        try:
+            yield figure
+        except BaseException:
+            pyplot.close(figure)
+            raise
+        return
+    yield (figure := NotebookFigure(figsize=(width, height), layout="constrained"))
+    try:
+        figure.savefig(os.path.expanduser(path), dpi=DPI)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot write the figure {path}: {error}. Give a name such as plot.png.") from None
