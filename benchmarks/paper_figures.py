@@ -9,10 +9,13 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from hpc_mpi.analysis.tabulated import TabulatedSweep, read_stored
+from hpc_mpi.analysis.radial import strongest_functions
+from hpc_mpi.analysis.tabulated import TabulatedSweep, tabulated
 from hpc_mpi.extraction.tables import Table
+from hpc_mpi.kinds.ionization import layout_of
 from hpc_mpi.physics.units import HARTREE_EV
-from hpc_mpi.plots import panels
+from hpc_mpi.plots import details, panels
+from hpc_mpi.storage.saved import existing_sweep
 
 BELOW_THRESHOLD = {2: ["fig3a"], 3: ["fig3c"], 4: ["fig3e"]}
 ABOVE_THRESHOLD = {
@@ -30,7 +33,8 @@ RESONANCES_EV = {
 
 @cache
 def stored(name: str) -> TabulatedSweep:
-    return read_stored(Path("results/paper", f"{name}.h5"))
+    saved = existing_sweep(Path("results/paper", f"{name}.h5"))
+    return tabulated(layout_of(saved.header), saved)
 
 
 def rows_of(table: Table, rows: np.ndarray) -> Table:
@@ -68,7 +72,8 @@ def by_l(axes, table: Table, letter: str) -> None:
 
 def figure_1(figure: Figure) -> None:
     figure.set_size_inches(8, 3)
-    panels.radial_panel(figure.subplots(), stored("fig1"), stored("fig1").table(), 0)
+    sweep, table = stored("fig1"), stored("fig1").table()
+    details.radial_panel(figure.subplots(), sweep.layout, table, strongest_functions(sweep)[table.process.name], 0)
 
 
 def figure_2(figure: Figure) -> None:

@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from hpc_mpi.basis.discretize import discretize
 from hpc_mpi.basis.settings import splines_for
+from hpc_mpi.kinds import kind_of
 from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.planning.machine import gemm_speed
 
@@ -117,16 +118,18 @@ def collector() -> None:
     """Rank 0's work for the points of a real sweep: receiving each, then tabulating, writing and checking all."""
     from hpc_mpi.storage.lock import locked
     from hpc_mpi.storage.result_writer import write_result
-    from hpc_mpi.storage.saved import SavedSweep, read_saved
+    from hpc_mpi.storage.saved import read_saved
     from hpc_mpi.sweep.collector import Collector
     from hpc_mpi.sweep.mailbox import TO_COLLECTOR, TO_GROUP, Mailbox
+    from hpc_mpi.sweep.output import Output
     from hpc_mpi.sweep.progress import Progress
     from hpc_mpi.sweep.schedule import Schedule
     from hpc_mpi.sweep.world import mpi
 
     solving = run(sweep_job(2, 25.5, 32, 25, ATI))
     contents, comm = read_saved(solving.path).part(np.arange(4000) % 25), mpi().COMM_SELF
-    empty, group = SavedSweep.empty(solving.path, contents.header), Mailbox(comm, TO_GROUP, TO_COLLECTOR)
+    job, copy = contents.header.job, solving.path.with_name("copy.h5")
+    empty, group = Output(copy, kind_of(job), job, False, print), Mailbox(comm, TO_GROUP, TO_COLLECTOR)
     rank_0 = Collector(comm, [0], empty, lambda energies: Schedule(energies * 1000, 1, 1, True), Progress(True))
     started = time.perf_counter()
     for record in contents.records:  # at worst, each point is a slice of its own
@@ -134,8 +137,8 @@ def collector() -> None:
         group.send(0, "more")
         rank_0.poll()
         group.receive()
-    with locked(copy := solving.path.with_name("copy.h5"), print):
-        write_result(copy, contents, comm)
+    with locked(copy, print):
+        write_result(copy, contents, kind_of(job).groups, comm)
     each = (time.perf_counter() - started) / len(contents.records)
     row(
         "Collecting and storing on rank 0 ÷ solving",
@@ -157,10 +160,9 @@ def many_points() -> None:
     # Only the size matters here, so the 2,000 points are repeated.
     contents = read_saved(many.path).part(np.arange(100_000) // 50)
     contents.records["photon_energy"] += np.arange(100_000) % 50 * 1e-9
-    layout = contents.header.layout
-    job = replace(layout.job, energies=tuple(contents.records["photon_energy"]))
+    job = replace(contents.header.job, energies=tuple(contents.records["photon_energy"]))
     with locked(path := Path(SCRATCH.name, "large.h5"), print):
-        write_result(path, replace(contents, header=replace(contents.header, layout=replace(layout, job=job))))
+        write_result(path, replace(contents, header=replace(contents.header, job=job)), kind_of(job).groups)
     seconds = timeit.timeit(lambda: subprocess.check_output([COMMAND, "export", path]), number=1)
     row("`export` of 100,000 points", f"{seconds:.1f} s", "seconds")
 

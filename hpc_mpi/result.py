@@ -66,7 +66,7 @@ class Result:
     phase_error = _Copy(lambda table: table.phase_error)
 
     def __init__(
-        self, sweep: TabulatedSweep, radial: dict[str, RadialFunctions], process: int | str | None = None
+        self, sweep: TabulatedSweep, process: int | str | None = None, *, radial: dict[str, RadialFunctions]
     ) -> None:
         self._sweep, self._radial, self._table = sweep, radial, sweep.table(process)
         self.job: Job = sweep.layout.job
@@ -85,7 +85,7 @@ class Result:
 
     def process(self, which: int | str) -> "Result":
         """Another process of the sweep, by its number of photons or by its name in `processes`."""
-        return Result(self._sweep, self._radial, which)
+        return Result(self._sweep, which, radial=self._radial)
 
     def angular_distribution(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> Estimate:
         """dσ/dΩ per steradian as [energy, *grid], where the polar and azimuthal angles broadcast to the grid."""

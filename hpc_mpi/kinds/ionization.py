@@ -75,4 +75,4 @@ class Ionization:
         from hpc_mpi.result import Result
 
         sweep = tabulated(layout_of(saved.header), saved)
-        return Result(sweep, strongest_functions(sweep))
+        return Result(sweep, radial=strongest_functions(sweep))

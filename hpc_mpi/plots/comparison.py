@@ -88,7 +88,7 @@ def _finish(axes: Any, what: str, entries: list[_Entry], log_energy: bool | None
     panels.energy_axis(axes, what, np.concatenate([entry.table.photon_energy for entry in entries]), log_energy)
     names = sorted({energy_name(entry.sweep.layout.job.light) for entry in entries})
     axes.set_xlabel(f"{' or '.join(names)} (eV)")
-    axes.legend(fontsize=7, framealpha=0.7)
+    panels.add_legend(axes)
 
 
 def _distributions(axes: Any, entries: list[_Entry], omega: float) -> None:

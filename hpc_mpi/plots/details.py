@@ -62,10 +62,11 @@ def polar_axes(axes: Any, right: str, up: str) -> None:
     axes.set_thetagrids([0, 90, 180, 270], names)
     axes.set_rgrids([0.5, 1], ["0.5", "1"], angle=45, fontsize=7, color="dimgray")
     axes.set_rlim(0, 1.05)
+    axes.spines["polar"].set_visible(False)
 
 
-def angular_panel(axes: Any, table: Table, index: int) -> None:
-    """On polar axes, in the planes xz and yz."""
+def angular_panel(axes: Any, table: Table, index: int, remark: str) -> None:
+    """On polar axes, in the planes xz and yz. `remark` ends the title."""
     cut = cuts(table, index)
     axes.plot(TURN, cut["xz"], label="xz plane")
     if differ := not np.allclose(cut["xz"], cut["yz"], rtol=0, atol=1e-6):
@@ -73,14 +74,14 @@ def angular_panel(axes: Any, table: Table, index: int) -> None:
         axes.legend(fontsize=7, loc="upper left", bbox_to_anchor=(0.87, 0.12))
     polar_axes(axes, "x, y" if differ else "x", "z")
     planes = "xz and yz planes" if differ else "xz plane"
-    set_title(axes, f"Relative dσ/dΩ in the {planes}\nat {point_name(table, index)}")
+    set_title(axes, f"Relative dσ/dΩ in the {planes}\nat {point_name(table, index)}{remark}")
 
 
-def xy_panel(axes: Any, table: Table, index: int) -> None:
+def xy_panel(axes: Any, table: Table, index: int, remark: str) -> None:
     """On polar axes, in the plane in which circular and elliptical light turn."""
     axes.plot(TURN, cuts(table, index)["xy"], color="C2", label="xy plane")
     polar_axes(axes, "x", "y")
-    set_title(axes, f"Relative dσ/dΩ in the xy plane\nat {point_name(table, index)}")
+    set_title(axes, f"Relative dσ/dΩ in the xy plane\nat {point_name(table, index)}{remark}")
 
 
 def radial_panel(axes: Any, layout: Layout, table: Table, radial: RadialFunctions, index: int) -> None:
@@ -91,7 +92,8 @@ def radial_panel(axes: Any, layout: Layout, table: Table, radial: RadialFunction
     functions[row] = radial.coefficients[kept]
     k, [coefficients] = PublishedFit(layout, splines)(float(table.photon_energy[index]), np.array([row]), functions)
 
-    start = max(0, job.basis.r0 - 60 * np.pi / k[0])
+    wavelengths = 30 if axes.get_position().width * axes.figure.get_figwidth() > 4 else 7  # as many as can be seen
+    start = max(0, job.basis.r0 - wavelengths * 2 * np.pi / k[0])
     r = np.linspace(start, min(job.basis.r_max, job.basis.r0 + 0.25 * (job.basis.r0 - start)), 1500)
     outer = r[r > max(2, wave.l) / k[0]]
     values = splines.sample(r)[0] @ functions[row]
@@ -105,5 +107,5 @@ def radial_panel(axes: Any, layout: Layout, table: Table, radial: RadialFunction
     limit = 1.5 * abs(values).max()
     name = wave_name(wave, layout.steps[layout.step_of_wave[row]].symmetry.L)
     axes.set(xlabel="r (bohr)", ylabel="P(r) (a.u.)", ylim=(-limit, limit))
-    axes.legend(fontsize=7, ncol=4, columnspacing=1, loc="upper center")
+    axes.legend(fontsize=7, ncol=4, columnspacing=0.8, handlelength=1.2, loc="upper center")
     set_title(axes, f"Radial function of the strongest wave, {name}\nat {point_name(table, index)}")

@@ -7,6 +7,7 @@ from io import BytesIO
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from hpc_mpi.errors import InputError
 
@@ -25,17 +26,18 @@ class NotebookFigure(Figure):
 @contextmanager
 def drawing(path: FigurePath, width: float, height: float) -> Iterator[Any]:
     """A figure that is saved to `path`, and that pyplot never hears of. With no path it is one for `pyplot.show`."""
+    layout = ConstrainedLayoutEngine(hspace=0.06, wspace=0.04)
     if path is None:
         from matplotlib import pyplot
 
-        figure = pyplot.figure(figsize=(width, height), layout="constrained", FigureClass=NotebookFigure)
+        figure = pyplot.figure(figsize=(width, height), layout=layout, FigureClass=NotebookFigure)
         try:
             yield figure
         except BaseException:
             pyplot.close(figure)
             raise
         return
-    yield (figure := NotebookFigure(figsize=(width, height), layout="constrained"))
+    yield (figure := NotebookFigure(figsize=(width, height), layout=layout))
     try:
         figure.savefig(os.path.expanduser(path), dpi=DPI)
     except (OSError, ValueError) as error:

@@ -37,9 +37,10 @@ def overview(
         grid = figure.add_gridspec(rows, 3)
         _spectra([figure.add_subplot(grid[0, column]) for column in range(3)], sweep, table, log_energy)
         if index is not None:
-            details.angular_panel(figure.add_subplot(grid[1, 0], projection="polar"), table, index)
+            alone = f", {table.process.name} alone" * (job.light.scheme != "direct")
+            details.angular_panel(figure.add_subplot(grid[1, 0], projection="polar"), table, index, alone)
             if off_axis := any(any(colour.polarization[:2]) for colour in job.light.colours):
-                details.xy_panel(figure.add_subplot(grid[1, 1], projection="polar"), table, index)
+                details.xy_panel(figure.add_subplot(grid[1, 1], projection="polar"), table, index, alone)
             details.radial_panel(figure.add_subplot(grid[1, 1 + off_axis :]), sweep.layout, table, radial, index)
             if two_paths:
                 phase_panels(figure.add_subplot(grid[2, 0]), figure.add_subplot(grid[2, 1:]), sweep, index, intensities)

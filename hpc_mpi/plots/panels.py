@@ -67,7 +67,7 @@ def draw_delay(axes: Any, sweep: TabulatedSweep, label: str, **style: Any) -> No
 
 
 def energy_axis(axes: Any, what: str, omega: Array, log: bool | None) -> None:
-    """Title a panel by `what` it shows at the energies `omega`, and scale its axis for them."""
+    """Title a panel by `what` it shows at the energies `omega`, and scale its axes."""
     ends = np.unique([omega.min(), omega.max()]) * HARTREE_EV
     axes.set_title(f"{what}, {' to '.join(energy_texts(ends))} eV", fontsize=10)
     span = ends[-1] / ends[0]
@@ -77,6 +77,9 @@ def energy_axis(axes: Any, what: str, omega: Array, log: bool | None) -> None:
             axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if span > 4 else ticker.AutoLocator())
         axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.10g}"))
         axes.xaxis.set_minor_formatter(ticker.NullFormatter())
+    low, high = axes.get_ylim()
+    if axes.get_yscale() == "log" and high < 1.01 * low:  # its ticks would all read the same
+        axes.set_ylim(low / 2, high * 2)
     # Energies with no value, such as those below threshold, belong on the axis too.
     axes.update_datalim(np.column_stack([ends, ends]), updatey=False)
     axes.autoscale(axis="x")
@@ -92,10 +95,15 @@ def finish_spectrum(axes: Any, layout: Layout, table: Table, **legend: Any) -> N
             inches = axes.get_xaxis_transform().transform((energy, 0))[0] / axes.figure.dpi
             if min(abs(inches - other) for other in labelled) > 0.16:  # the room for one label
                 place = {"rotation": 90, "va": "top", "ha": "right", "transform": axes.get_xaxis_transform()}
-                axes.text(energy, 0.98, mark.label, fontsize=7, color="dimgray", **place)
+                axes.text(energy, 0.98, mark.label.replace("ω I", "ω threshold"), fontsize=7, color="dimgray", **place)
                 labelled.append(inches)
     axes.set_xlabel(f"{energy_name(job.light)} (eV)")
-    axes.legend(**{"fontsize": 7, "framealpha": 0.7} | legend)
+    add_legend(axes, **legend)
+
+
+def add_legend(axes: Any, **style: Any) -> None:
+    lines = sorted(axes.get_legend_handles_labels()[0], key=lambda line: line.get_label() == "flagged")
+    axes.legend(handles=lines, **{"fontsize": 7, "framealpha": 0.7} | style)
 
 
 def sigma_panel(axes: Any, table: Table) -> None:
