@@ -1,6 +1,7 @@
 """The examples in the docs and in jobs/ work as they stand, and the links lead somewhere."""
 
 import os
+import pkgutil
 import re
 from pathlib import Path
 
@@ -25,8 +26,14 @@ def _jobs_at_hand(tmp_path):
 
 
 @pytest.mark.parametrize("blocks", examples("python"))
-def test_python_examples(blocks):
-    assert "Warning" not in python("\n".join(blocks)).stderr
+def test_python_examples(blocks, request):
+    code = "\n".join(blocks)
+    out = python(code)
+    # The tutorial explains the warning that a yield brings at the ends of its sweep.
+    assert out.stderr.count("Warning") == (request.node.callspec.id == "tutorial.md"), out.stderr
+    assert [line for line in re.findall(r"# prints: (.*)", code) if line not in out.stdout.splitlines()] == []
+    page = next(page for page in PAGES if page.name == request.node.callspec.id)
+    assert all(Path(name).exists() for name in re.findall(r"\(figures/(\S+)\)", page.read_text()) if name in code)
 
 
 @pytest.mark.parametrize("blocks", examples("sh"))
@@ -56,6 +63,16 @@ def test_links(page):
         assert linked.exists(), target
         titles = re.findall(r"^#+ (.*)", linked.read_text(), re.M) if anchor else [""]
         assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles], anchor
+
+
+def test_the_method_names_every_equation_and_functions_that_exist():
+    page = (ROOT / "docs/method.md").read_text()
+    named = re.findall(r"`([\w/]+)\.py: ([\w.]+)`", page)
+    assert len(named) == page.count(".py")
+    assert all(pkgutil.resolve_name(f"hpc_mpi.{file.replace('/', '.')}:{name}") for file, name in named)
+    rows = re.findall(r"^\| \(A?(\d+)\)(?:(?:, |–)\(A?(\d+)\))? \|", page, re.M)
+    numbers = [number for first, last in rows for number in range(int(first), int(last or first) + 1)]
+    assert numbers == [*range(1, 40), *range(1, 10)]
 
 
 def test_the_public_interface_is_documented():
