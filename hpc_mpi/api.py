@@ -63,7 +63,7 @@ def run(
 
 
 def resonances(job: Job, term: str, near: str | None = None, count: int = 1) -> "list[Resonance]":
-    """The `count` states of a term such as "1Po" nearest to an energy, in the job's basis. It runs on one rank.
+    """The `count` states of a term such as "1Po" nearest to an energy, past the continuum, in the job's basis.
 
     `near` is an excitation energy such as "60.1 eV", or a negative total energy such as "-0.69 au".
     By default it is what the job absorbs in the middle of its sweep.

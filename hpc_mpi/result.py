@@ -24,7 +24,7 @@ from hpc_mpi.extraction.tables import Table
 from hpc_mpi.job.model import Job
 from hpc_mpi.jobfile.quantities import parse_energy
 from hpc_mpi.physics.channels import Channel
-from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm, cross_section_unit
+from hpc_mpi.physics.units import cross_section_in_cm, cross_section_unit, photon_energy_in_ev
 from hpc_mpi.planning.cautions import cautions
 
 Value = TypeVar("Value")
@@ -51,7 +51,7 @@ class Result:
     It holds all its data in memory, and every array that it hands out is a copy.
     """
 
-    photon_ev = _Copy(lambda table: table.photon_energy * HARTREE_EV)
+    photon_ev = _Copy(lambda table: photon_energy_in_ev(table.photon_energy))
     status = _Copy(lambda table: table.status)
     sigma = _Copy(lambda table: _in_cm(table, table.sigma))
     sigma_error = _Copy(lambda table: _in_cm(table, table.sigma_error))

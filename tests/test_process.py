@@ -10,7 +10,6 @@ from support import helium, hydrogen, launcher, python, saved
 def test_a_run_leaves_the_process_as_it_found_it():
     code = """
 import faulthandler, json, os, re, signal, subprocess, sys
-import threadpoolctl  # its import sets KMP_DUPLICATE_LIB_OK
 import hpc_mpi
 
 def state():

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hpc_mpi.analysis.estimate import Estimate
-from hpc_mpi.analysis.interference import _paths, two_colour_beta
+from hpc_mpi.analysis.interference import paths_to_shell, two_colour_beta
 from hpc_mpi.analysis.tabulated import TabulatedSweep
 from hpc_mpi.arrays import Array
 from hpc_mpi.extraction.tables import Table
@@ -19,7 +19,7 @@ def angular_distribution(job: Job, table: Table, theta: Array, phi: Array) -> Es
     factor = cross_section_factor(job.atom, job.light, table.process.node, table.photon_energy)
     in_cm = cross_section_in_cm(sums * factor[:, None, None], table.process.photons)
     value, error = in_cm.swapaxes(0, 1).reshape(2, -1, *theta.shape)
-    return Estimate(value, error, table.status)
+    return Estimate(value, np.fmax(error, (value.T * table.relative_error).T), table.status)
 
 
 def two_colour_distribution(
@@ -32,7 +32,9 @@ def two_colour_distribution(
     # The β describe the same distribution, so they have its status and refuse the same input.
     status = two_colour_beta(sweep, np.zeros(1), intensity, second_intensity, n_core)[1].status
     job, (theta, phi, phase) = sweep.layout.job, (each.ravel() for each in grid)
-    channels, amplitudes, errors, _ = _paths(job.light, [sweep.tables["photons_2"], sweep.tables["harmonic"]], n_core)
+    channels, amplitudes, errors, _ = paths_to_shell(
+        job.light, [sweep.tables["photons_2"], sweep.tables["harmonic"]], n_core
+    )
     first, second = field_strength(np.array([intensity, second_intensity])) / 2
     paths = (emission_amplitudes(channels, *path, theta, phi) for path in zip(amplitudes, errors, strict=True))
     sums = [

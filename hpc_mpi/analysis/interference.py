@@ -39,7 +39,7 @@ class _Paths(NamedTuple):
     status: Array
 
 
-def _paths(light: Light, tables: list[Table], n_core: int | None) -> _Paths:
+def paths_to_shell(light: Light, tables: list[Table], n_core: int | None) -> _Paths:
     """Length-form amplitudes on common channels. Electrons that leave other shells have other energies."""
     shells = sorted({channel.n_core for table in tables for channel in table.channels})
     shell = shells[0] if n_core in (None, 1) else n_core
@@ -69,7 +69,7 @@ def sideband(sweep: TabulatedSweep, theta: Array | None, phi: Array, n_core: int
     light, tables = sweep.layout.job.light, sweep.tables
     _require(light, "rabbitt")
     assert light.second is not None
-    paths = _paths(light, [tables["absorption"], tables["emission"]], n_core)
+    paths = paths_to_shell(light, [tables["absorption"], tables["emission"]], n_core)
     amplitudes, errors = paths.amplitudes, paths.errors
     if theta is not None:
         resolved = [
@@ -96,7 +96,7 @@ def two_colour_beta(
     both = [tables["photons_2"], tables["harmonic"]]
     validity = [rate(sweep, table, intensity, second_intensity).status for table in both]
     first, second = field_strength(np.array([intensity, second_intensity])) / 2
-    channels, amplitudes, errors, status = _paths(light, both, n_core)
+    channels, amplitudes, errors, status = paths_to_shell(light, both, n_core)
     status = first_doubt(status, *validity)
     turn = np.exp(-1j * phase.ravel())[:, None]
     total = first**2 * amplitudes[0][:, None] + second * turn * amplitudes[1][:, None]

@@ -1,7 +1,7 @@
 """The channel functions that a result keeps in memory, so that its plot needs no file."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,5 +47,4 @@ def _read(saved: SavedSweep, waves: Array) -> Iterator[tuple[int, Array]]:
     if len(filed):
         with open_result_file(saved.path) as file:
             for place in filed:
-                row_and_wave: Any = saved.rows[place], waves[place]
-                yield place, file.functions(row_and_wave)
+                yield place, file.functions((saved.rows[place], waves[place]))

@@ -7,6 +7,7 @@ from scipy.special import ndtr
 
 from hpc_mpi.analysis.arguments import positive
 from hpc_mpi.analysis.estimate import Estimate
+from hpc_mpi.analysis.near_states import detuning, population
 from hpc_mpi.analysis.tabulated import TabulatedSweep
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
@@ -17,6 +18,7 @@ from hpc_mpi.physics.units import HARTREE_EV, TIME_S, field_strength, photon_flu
 
 LARGEST_PONDEROMOTIVE_SHARE = 0.1  # of a photon's energy
 LARGEST_QUIVER_PHASE = 0.5  # k E0/ω², the argument of the Bessel functions that give the sidebands
+LARGEST_HIGHER_ORDER = 0.05  # what the shift and the population of a near state do to the rate
 LARGEST_YIELD = 0.1
 LARGEST_BEND = 0.1  # of the rate, across the spectrum of the pulse
 _FWHM_PER_DEVIATION = sqrt(8 * log(2))
@@ -39,8 +41,35 @@ def rate(sweep: TabulatedSweep, table: Table, intensity: float, second_intensity
     k = np.sqrt(2 * table.electron_energy.max(axis=1, keepdims=True).clip(0))
     intense = (field / (2 * omega)) ** 2 > LARGEST_PONDEROMOTIVE_SHARE * omega
     intense |= k * field / omega**2 > LARGEST_QUIVER_PHASE
-    status = first_doubt(table.status, np.where(intense.any(axis=1), "intense", "ok"))
+    too_strong = intense.any(axis=1) | (_higher_order(sweep, table, field / omega) > LARGEST_HIGHER_ORDER)
+    status = first_doubt(table.status, np.where(too_strong, "intense", "ok"))
     return Estimate(table.sigma * factor, table.sigma_error * factor, status)
+
+
+def _higher_order(sweep: TabulatedSweep, table: Table, vector_potentials: Array) -> Array:
+    """A rate goes as 1/Δ², and light moves a level against the initial one by up to 1.5 U_p, and empties that."""
+    layout, final = sweep.layout, table.process.node
+    # RABBITT lists its dressing field twice, as absorbed and as emitted, and a process has only one of the two.
+    ponderomotive = (vector_potentials**2 / 4) @ (np.array(final) > 0)
+    change = np.zeros(len(ponderomotive))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for node in (*layout.nodes_before(final), final):
+            change += 3 * ponderomotive / detuning(sweep, node) + 3 * population(sweep, node, vector_potentials)
+            # The threshold rises by U_p. An anion's σ feels that as a power of the electron's energy.
+            excess = layout.energy(node, table.photon_energy) - layout.job.atom.first_threshold
+            feels = (excess > 0) & ((ponderomotive > excess) | (not layout.job.atom.residual_charge))
+            change += np.where(feels, 1.5 * ponderomotive / excess, 0)
+    return change
+
+
+def _intermediate_spread(sweep: TabulatedSweep, table: Table, spread: float) -> Array:
+    """The relative error of averaging σ: the first j photons of a pulse may have any energy, whatever the total is."""
+    photons, error = table.process.photons, np.zeros(len(table.sigma))
+    with np.errstate(divide="ignore"):
+        for node in sweep.layout.nodes_before(table.process.node):
+            variance = 2 * spread**2 * sum(node) * (photons - sum(node)) / photons
+            error += 2 * variance / detuning(sweep, node) ** 2
+    return np.where(table.sigma > 0, error.clip(max=1e3), 0)
 
 
 def pulse_yield(
@@ -69,15 +98,16 @@ def pulse_yield(
     # Only the total energy matters to a final state, but an intermediate one sees each photon's own.
     bent = ~(abs(average - at_centre.value) <= LARGEST_BEND * average) & (table.process.photons > 1)
     outside = ndtr((omega[:1] - omega) / spread) + ndtr((omega - omega[-1:]) / spread)
+    unaveraged = _intermediate_spread(sweep, table, spread)
     verdicts = {
         "depleted": sum(of_order(each)[0] for each in sweep.tables.values()) > LARGEST_YIELD,
-        "narrow": bent | (near_doubt > _TAIL_WEIGHT) | np.isnan(value),
+        "narrow": bent | (unaveraged > LARGEST_TRUSTED_ERROR) | (near_doubt > _TAIL_WEIGHT) | np.isnan(value),
         "coarse": ~(unsampled <= LARGEST_TRUSTED_ERROR * value),
         "edge": (outside > _TAIL_WEIGHT) & (spread > 1e-4 * omega),
     }
     own = np.where((at_centre.status == "closed") & (value + unsampled != 0), "ok", at_centre.status)
     status = first_doubt(own, np.select(list(verdicts.values()), list(verdicts), "ok"))
-    return Estimate(value, error + unsampled, status)
+    return Estimate(value, error + unsampled + unaveraged * value, status)
 
 
 def _bandwidth(duration: float, bandwidth_ev: float | None) -> float:

@@ -7,17 +7,37 @@ import numpy as np
 from hpc_mpi.analysis.tabulated import TabulatedSweep
 from hpc_mpi.arrays import Array
 from hpc_mpi.extraction.error_budget import ErrorBudget
-from hpc_mpi.extraction.statuses import MEANINGS, SOUND, count_words
+from hpc_mpi.extraction.statuses import CAUSES, SOUND, count_words, meaning
 from hpc_mpi.extraction.tables import Table
 from hpc_mpi.job.layout import Layout
-from hpc_mpi.physics.units import HARTREE_EV
+from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm
 
 MOST_STRETCHES = 6
 
 
 def closing_lines(layout: Layout, records: Array) -> list[str]:
     budget = ErrorBudget(layout, records, layout.job.light.processes[-1].node)
-    return [f"Points: {count_words(budget.status())}"]
+    status = budget.status()
+    return [f"Points: {count_words(status)}", *_accuracy_lines(layout, records, budget, status, with_cure=False)]
+
+
+def _accuracy_lines(layout: Layout, records: Array, budget: ErrorBudget, status: Array, with_cure: bool) -> list[str]:
+    """The bars of the sound points and what leads them. The cure comes too if the accuracy asked for is missed."""
+    if not len(sound := np.flatnonzero(status == "ok")):
+        return []
+    errors, causes = budget.total_error[sound], budget.leading_cause()[sound]
+    words, counts = np.unique(causes, return_counts=True)
+    usual, worst = words[np.argmax(counts)], np.argmax(errors)
+    lines = [f"Error of σ: {np.median(errors):.1e} in the median, led by {CAUSES[usual].part}"]
+    if len(sound) > 1:
+        at = records["photon_energy"][sound[worst]] * HARTREE_EV
+        lines[0] += f"; at most {errors[worst]:.1e}, at {at:.8g} eV, led by {CAUSES[causes[worst]].part}"
+    job = layout.job
+    if "accuracy" not in job.chosen and (missed := errors > job.basis.accuracy).any():
+        lines.append(f"Note: basis.accuracy = {job.basis.accuracy:g} is not reached at {missed.sum()} of these points.")
+        with_cure = True
+    cures = (f"For {CAUSES[word].part}: {CAUSES[word].cure}" for word in dict.fromkeys([usual, causes[worst]]))
+    return [*lines, *cures] if with_cure else lines
 
 
 def status_lines(sweep: TabulatedSweep) -> Iterator[str]:
@@ -27,18 +47,34 @@ def status_lines(sweep: TabulatedSweep) -> Iterator[str]:
     yield f"Points: {counts}, {len(sweep.saved.pending)} left"
     for name, each in sweep.tables.items() if len(records) else ():
         yield f"  {name}: {count_words(each.status)}"
+    if len(records) and not gaps_in_the_bars(sweep):
+        budget = ErrorBudget(sweep.layout, records, table.process.node)
+        yield from _accuracy_lines(sweep.layout, records, budget, table.status, with_cure=True)
     for word in sorted(set(table.status) - {"ok"}):
         places = np.flatnonzero(table.status == word)
         stretches = np.split(table.photon_energy[places] * HARTREE_EV, np.flatnonzero(np.diff(places) > 1) + 1)
-        spans = [f"{part[0]:.6g}" + f" to {part[-1]:.6g}" * (len(part) > 1) for part in stretches[:MOST_STRETCHES]]
-        yield f"{word} at {', '.join(spans)}{', …' * (len(stretches) > MOST_STRETCHES)} eV: {MEANINGS.get(word, '')}"
+        spans = [f"{part[0]:.8g}" + f" to {part[-1]:.8g}" * (len(part) > 1) for part in stretches[:MOST_STRETCHES]]
+        yield f"{word} at {', '.join(spans)}{', …' * (len(stretches) > MOST_STRETCHES)} eV: {meaning(word)}"
     if failed.any():
         yield f"First failure: {records['message'][failed][0].decode(errors='replace')}"
 
 
 def gaps_in_the_bars(sweep: TabulatedSweep) -> list[str]:
-    return []
+    """Format 1 had no twin."""
+    unchecked = int(np.isnan(sweep.saved.records["twin_weight"]).sum())
+    if not unchecked or sweep.layout.job.atom.electrons == 1:
+        return []
+    return [
+        f"The error bars of {unchecked} points, stored by release 1.0.0, leave out l_max and the knots: about 1% of σ, "
+        "and far more near a resonance. For full bars, run the job to another file."
+    ]
 
 
 def underflow(table: Table) -> list[str]:
-    return []
+    """Below the smallest normal double, a number loses its digits one by one."""
+    in_cm = cross_section_in_cm(np.minimum(table.sigma, table.sigma_error), table.process.photons)
+    if not (lost := (table.sigma > 0) & (in_cm < np.finfo(float).tiny)).any():
+        return []
+    return [
+        f"At {lost.sum()} points σ or its error is too small for a double in cm units, and may read 0. Use sigma_au."
+    ]

@@ -95,6 +95,7 @@ def table_from_variables(process: Process, stored: Mapping[str, Array]) -> Table
         sigma_error=stored["sigma_error_au"],
         sigma_by_channel=stored["sigma_channel_au"],
         sigma_error_by_channel=stored["sigma_channel_error_au"],
+        sigma_error_by_L=dict(zip(stored["L"].tolist(), stored["sigma_L_error_au"].T, strict=True)),
         electron_energy=stored["electron_energy"],
         amplitude=stored["amplitude_re"] + 1j * stored["amplitude_im"],
         amplitude_error=stored["amplitude_error"],

@@ -90,8 +90,8 @@ def make_parser() -> ArgumentParser:
     converge.add_argument("--accuracy", type=_positive, default=1e-3, help="wanted of σ, relatively (1e-3)")
 
     both = command("interference", "Write RABBITT phases and delays, or the β of ω + 2ω, as CSV.", "result")
-    both.add_argument("--theta", type=float, nargs="+", metavar="RAD", help="RABBITT: polar angles")
-    both.add_argument("--phi", type=float, default=0.0, metavar="RAD", help="RABBITT: the azimuth (0)")
+    both.add_argument("--theta", type=float, nargs="+", metavar="RAD", help="polar angles, for a row in each direction")
+    both.add_argument("--phi", type=float, default=0.0, metavar="RAD", help="their azimuth (0)")
     both.add_argument("--phases", type=_count, default=12, metavar="N", help="ω + 2ω: relative phases (12)")
     intensities(both, "ω + 2ω: the intensity of ω")
     both.add_argument("--n-core", type=_count, metavar="N", help="the shell of the ion (1)")

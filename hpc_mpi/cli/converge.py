@@ -43,7 +43,7 @@ def _report(study: "Study") -> None:
     table, basis = study.table, study.job.basis
     sigma = cross_section_in_cm(table.sigma, table.process.photons)
     for i, omega in enumerate(table.photon_energy):
-        print(f"{omega * HARTREE_EV:.6g} eV: sigma = {sigma[i]:.6e} ({table.status[i]})")
+        print(f"{omega * HARTREE_EV:.8g} eV: sigma = {sigma[i]:.6e} ({table.status[i]})")
         if table.sigma[i] > 0:
             _print_row("change in", "sigma", "beta", "phase")
             for refinement, change in study.changes.items():
@@ -62,8 +62,9 @@ def _print_row(name: str, *cells: str) -> None:
 
 
 def _print_basis(job: Job) -> None:
-    confined = {"core_radius": job.basis.core_radius or "full"} if job.atom.electrons == 2 else {}
-    settings = {name: value for name, value in asdict(job.basis).items() if value is not None} | confined
+    settings = asdict(job.basis) | {"core_radius": job.basis.core_radius or "full"}
+    for name in ("accuracy", *("core_radius", "cusp") * (job.atom.electrons == 1)):
+        del settings[name]
     print(toml_document({"basis": settings}), end="")
     try:
         check_job(job)

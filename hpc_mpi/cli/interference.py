@@ -1,6 +1,7 @@
 """`hpc-mpi interference`."""
 
 import sys
+import warnings
 from argparse import Namespace
 
 import numpy as np
@@ -14,7 +15,7 @@ from hpc_mpi.reading import read_result
 def command(arguments: Namespace) -> None:
     result = read_result(arguments.result)
     scheme = result.job.light.scheme
-    idle = {"rabbitt": ("intensity", "second_intensity"), "omega-2omega": ("theta", "phi")}.get(scheme, ())
+    idle = {"rabbitt": ("intensity", "second_intensity")}.get(scheme, ())
     if given := [name for name in idle if getattr(arguments, name)]:
         raise InputError(f'--{given[0].replace("_", "-")} has no meaning for light.scheme = "{scheme}". Leave it out.')
     if arguments.phi and arguments.theta is None:
@@ -26,8 +27,15 @@ def command(arguments: Namespace) -> None:
     elif scheme == "omega-2omega":
         axis = {"phase": np.linspace(0, 2 * np.pi, arguments.phases, endpoint=False)}
         intensities = arguments.intensity, arguments.second_intensity
-        betas = result.two_colour_beta(axis["phase"], *intensities, n_core=arguments.n_core)
-        estimates = {f"beta{kappa}": beta for kappa, beta in betas.items()}
+        if arguments.theta is None:
+            betas = result.two_colour_beta(axis["phase"], *intensities, n_core=arguments.n_core)
+            estimates = {f"beta{kappa}": beta for kappa, beta in betas.items()}
+        else:
+            phase, theta = (grid.ravel() for grid in np.meshgrid(axis["phase"], arguments.theta, indexing="ij"))
+            axis, directions = {"phase": phase, "theta": theta}, (theta, arguments.phi)
+            with warnings.catch_warnings(action="ignore"):  # the notes below say it
+                rates = result.two_colour_distribution(phase, *intensities, *directions, n_core=arguments.n_core)
+            estimates = {"rate_per_sr": rates}
     else:
         raise InputError(
             f'{arguments.result} has no interfering paths: it needs light.scheme = "rabbitt" or "omega-2omega".'

@@ -9,7 +9,6 @@ from hpc_mpi.cli.notes import print_notes
 from hpc_mpi.errors import InputError
 from hpc_mpi.reading import read_result
 from hpc_mpi.result import plot_together
-from hpc_mpi.storage.protection import refuse_protected
 
 
 def command(arguments: Namespace) -> None:
@@ -17,7 +16,6 @@ def command(arguments: Namespace) -> None:
     if arguments.process is not None:
         results = {path: result.process(arguments.process) for path, result in results.items()}
     figure = figure_name(Path("comparison") if arguments.others else arguments.result, arguments.output)
-    refuse_protected(figure)
     view = {"energy": arguments.energy, "log_energy": arguments.log_energy}
     intensities = {"intensity": arguments.intensity, "second_intensity": arguments.second_intensity}
     if not arguments.others:

@@ -27,6 +27,7 @@ class Table:
     sigma_error: Array
     sigma_by_channel: Array
     sigma_error_by_channel: Array
+    sigma_error_by_L: dict[int, Array]
     electron_energy: Array
     amplitude: Array
     amplitude_error: Array
@@ -39,13 +40,7 @@ class Table:
 
     @property
     def sigma_by_L(self) -> dict[int, Array]:
-        return self._by_L(self.sigma_by_channel)
-
-    @property
-    def sigma_error_by_L(self) -> dict[int, Array]:
-        """No smaller a share than that of the total, which knows of the shells that have no channel."""
-        errors, share = self._by_L(self.sigma_error_by_channel), self.relative_error
-        return {L: np.fmax(errors[L], share * sigma) for L, sigma in self.sigma_by_L.items()}
+        return _by_L(self.channels, self.sigma_by_channel)
 
     @property
     def relative_error(self) -> Array:
@@ -55,10 +50,6 @@ class Table:
     def status_of_channels(self) -> Array:
         """Shells that are left out spoil the total alone."""
         return np.where(self.status == "shells", "ok", self.status)
-
-    def _by_L(self, by_channel: Array) -> dict[int, Array]:
-        L = np.array([channel.L for channel in self.channels])
-        return {int(value): by_channel[:, value == L].sum(axis=1) for value in np.unique(L)}
 
     @property
     def status_by_channel(self) -> Array:
@@ -92,7 +83,7 @@ def tabulate(layout: Layout, records: Array, process: Process, rough: bool = Fal
 
     factor = cross_section_factor(job.atom, job.light, process.node, omega)[:, None]
     by_channel = factor * abs(amplitude) ** 2
-    sigma = by_channel.sum(axis=1)
+    sigma, channel_errors = by_channel.sum(axis=1), factor * error * (2 * abs(amplitude) + error)
     beta = np.array([asymmetry(channels, 2 * j, amplitude, error) for j in range(1, process.photons + 1)])
     return Table(
         process=process,
@@ -102,13 +93,19 @@ def tabulate(layout: Layout, records: Array, process: Process, rough: bool = Fal
         sigma=sigma,
         sigma_error=np.where(sigma == 0, 0, sigma * (budget.rough_error if rough else budget.total_error)),
         sigma_by_channel=by_channel,
-        sigma_error_by_channel=factor * error * (2 * abs(amplitude) + error),
+        sigma_error_by_channel=channel_errors,
+        sigma_error_by_L=_by_L(channels, channel_errors + budget.tail[:, None] * by_channel),
         electron_energy=electron_energy,
         amplitude=amplitude,
         amplitude_error=np.hypot(error, np.maximum(drift, turn)),
         beta=beta[:, 0].T,
         beta_error=np.hypot(beta[:, 1], budget.tail * (1 + abs(beta[:, 0]))).T,
     )
+
+
+def _by_L(channels: tuple[Channel, ...], by_channel: Array) -> dict[int, Array]:
+    L = np.array([channel.L for channel in channels])
+    return {int(value): by_channel[:, value == L].sum(axis=1) for value in np.unique(L)}
 
 
 def _channels(layout: Layout, rows: Array, highest: float) -> tuple[tuple[Channel, ...], sparse.csr_matrix]:

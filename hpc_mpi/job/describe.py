@@ -1,8 +1,12 @@
 """A job in words."""
 
-from hpc_mpi.job.model import Job
+from typing import TYPE_CHECKING
+
 from hpc_mpi.physics.light import CIRCULAR, LINEAR, Polarization
 from hpc_mpi.physics.units import HARTREE_EV
+
+if TYPE_CHECKING:  # a Job prints itself with these
+    from hpc_mpi.job.model import Job
 
 
 def _polarization(vector: Polarization) -> str:
@@ -10,7 +14,7 @@ def _polarization(vector: Polarization) -> str:
     return {LINEAR: "linear", CIRCULAR: "circular"}.get(vector, f"polarization ({parts})")
 
 
-def describe_job(job: Job) -> str:
+def describe_job(job: "Job") -> str:
     atom, light, second = job.atom, job.light, job.light.second
     photons = f"{light.photons} photon{'s' * (light.photons > 1)}, {_polarization(light.polarization)}"
     if light.scheme == "omega-2omega":
@@ -21,11 +25,14 @@ def describe_job(job: Job) -> str:
     low, high = (f"{job.energies[end] * HARTREE_EV:.6g}" for end in (0, -1))
     energies = f"{len(job.energies)} energies from {low} to {high} eV" if len(job.energies) > 1 else f"{low} eV"
     extras = ", then adaptive" * bool(job.adaptive) + ", length form" * (light.gauge == "length")
-    return f"{atom.name} {atom.state}{'' if atom.m is None else f', M = {atom.m}'}: {photons}; {energies}{extras}"
+    about = f", M = {atom.m}" * (atom.m is not None) + (f", mass {atom.mass:.7g} u" if atom.mass else "")
+    return f"{atom.name} {atom.state}{about}: {photons}; {energies}{extras}"
 
 
-def describe_basis(job: Job) -> str:
-    names = ("splines", "order", "l_max", "r0", "r_max", "theta", "core_radius")[: 5 + job.atom.electrons]
-    values = {name: "full" if (value := getattr(job.basis, name)) is None else f"{value:g}" for name in names}
+def describe_basis(job: "Job") -> str:
+    values = {name: f"{getattr(job.basis, name):g}" for name in ("splines", "order", "l_max", "r0", "r_max", "theta")}
+    if job.atom.electrons == 2:
+        radius, cusp = job.basis.core_radius, str(job.basis.cusp).lower()
+        values |= {"core_radius": f"{radius:g}" if radius else "full", "cusp": cusp, "n_max": f"{job.extraction.n_max}"}
     settings = ", ".join(f"{name} = {value}{'*' * (name in job.chosen)}" for name, value in values.items())
     return f"Basis: {settings}{' (* chosen for this job)' * ('*' in settings)}"

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from html import escape
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hpc_mpi.job.describe import describe_basis, describe_job
-from hpc_mpi.job.model import Job
+
+if TYPE_CHECKING:
+    from hpc_mpi.job.model import Job
 
 
 class Card(NamedTuple):
@@ -30,8 +32,7 @@ def _html_row(cells: Sequence[str], tag: str) -> str:
     return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
 
 
-def job_card(job: Job) -> Card:
-    shells = f", n_max = {job.extraction.n_max}" * (job.atom.electrons > 1)
-    extraction = f"Extraction: method = {job.extraction.method}{shells}"
+def job_card(job: "Job") -> Card:
+    extraction = f"Extraction: method = {job.extraction.method}"
     solver = f"Solver: method = {job.solver.method}, tolerance = {job.solver.tolerance:g}"
     return Card(f"Job for {describe_job(job)}", [describe_basis(job), extraction, solver])

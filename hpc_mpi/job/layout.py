@@ -92,7 +92,7 @@ class Layout:
                 ("fit_bias", "<c16", waves),
                 ("incoming", "<f8", waves),
                 ("step_source", "<f8", steps),  # ‖b‖ of (E − H) x = b
-                ("step_size", "<f8", steps),  # |⟨x|x⟩|, for steps that drive another
+                ("step_size", "<f8", steps),  # |⟨x|x⟩|, where a state may be near
                 ("step_detuning", "<f8", steps),  # |E − ⟨H⟩|, likewise
                 ("twin_shift", "<c16", waves),
                 ("twin_beyond", "<f8", steps),

@@ -1,13 +1,13 @@
 """A job with every setting decided, and its form in stored files."""
 
 from dataclasses import asdict, dataclass, field
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.settings import Basis
+from hpc_mpi.job.display import job_card
 from hpc_mpi.physics.atom import Atom, make_atom
 from hpc_mpi.physics.light import Light, Polarization, SecondColour
 
@@ -56,12 +56,11 @@ class Job:
     chosen: tuple[str, ...] = ()
     text: str = field(default="", repr=False)
 
-    # `display` describes a Job, so it cannot be imported before this module is.
     def __repr__(self) -> str:
-        return import_module("hpc_mpi.job.display").job_card(self).text()
+        return job_card(self).text()
 
     def _repr_html_(self) -> str:
-        return import_module("hpc_mpi.job.display").job_card(self).html()
+        return job_card(self).html()
 
 
 def job_to_tables(job: Job) -> dict[str, Any]:

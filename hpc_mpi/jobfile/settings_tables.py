@@ -8,7 +8,6 @@ from hpc_mpi.job.model import Extraction, SolverSettings
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.jobfile.values import is_word, parse_flag, parse_number, refusal
 from hpc_mpi.physics.atom import Atom
-from hpc_mpi.planning.defaults import MOST_SHELLS
 from hpc_mpi.planning.limits import MAX_L, MAX_SPLINES
 
 MAX_RADIUS = 1e5
@@ -41,7 +40,7 @@ def read_given_basis(table: Section, atom: Atom) -> dict[str, Any]:
 def read_extraction_settings(table: Section, base: Extraction) -> Extraction:
     """The window still needs `check_window`, once the basis is known."""
     return Extraction(
-        n_max=table.integer("n_max", 1, MOST_SHELLS, base.n_max),
+        n_max=table.integer("n_max", 1, 30, base.n_max),
         method=table.choice("method", ("improved", "paper"), base.method),
         wronskian=table.choice("wronskian", ("F", "H*"), base.wronskian),
         window=_read_window(table) if "window" in table else base.window,

@@ -47,14 +47,15 @@ class Amplitudes:
 
 
 class IonizationSolver:
-    def __init__(self, layout: Layout, resources: Resources) -> None:
+    def __init__(self, layout: Layout, resources: Resources, with_twin: bool = True) -> None:
         self._own, self._resources = Amplitudes(layout, resources), resources
+        self._planned = twin_of(layout.job) if with_twin else None
         self._twin: Amplitudes | None = None
         self._comparison: TwinComparison | None = None
 
     def prepare(self) -> dict[str, Any]:
         energy, layout = self._own.prepare(), self._own.layout
-        if planned := twin_of(layout.job):
+        if planned := self._planned:
             alone = self._resources._replace(group=mpi().COMM_SELF, method="krylov")
             twin = Amplitudes(replace(layout, job=planned.job), alone)
             self._comparison = TwinComparison(layout, twin.layout, planned.weight)

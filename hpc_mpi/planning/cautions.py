@@ -10,10 +10,7 @@ from hpc_mpi.planning.defaults import highest_energy
 
 def cautions(job: Job) -> list[str]:
     """What limits the meaning of this job's results."""
-    notes = _two_electron_cautions(job) if job.atom.electrons == 2 else []
-    if job.light.order >= 10:
-        notes.append("From 10 photons on, σ in cm units is too small for a double and may read 0. Use sigma_au.")
-    return notes
+    return _two_electron_cautions(job) if job.atom.electrons == 2 else []
 
 
 def _two_electron_cautions(job: Job) -> list[str]:

@@ -34,7 +34,7 @@ _LARGEST_BOX_FOR_BEATS = 4000
 _LARGEST_FULL_SQUARE = 120
 _FINER_PER_DIGIT, _LARGER_PER_DIGIT = 1.15, 1.25  # the knots and the box, for each digit of basis.accuracy
 _BOX_PER_SHELL = 4.5  # times n²/Z
-FEWEST_SHELLS, MOST_SHELLS = 5, 30
+FEWEST_SHELLS = 5
 
 
 def wave_numbers(atom: Atom, light: Light, energies: Array) -> dict[tuple[int, ...], Array]:
@@ -61,8 +61,9 @@ def default_shells(atom: Atom, light: Light, energies: tuple[float, ...], given:
     """As many of the open shells as matter and can be held. The error bar takes the rest of the series."""
     if atom.electrons == 1:
         return FEWEST_SHELLS
-    wanted: float = ceil(1.5 * spectator_shell(atom)) + round(5 + 1.5 * _digits_beyond_default(given))
-    wanted = min(wanted, MOST_SHELLS, float(highest_open_shell(atom, highest_energy(atom, light, np.array(energies)))))
+    # Each costs much, since the box grows as n² and is a full square by then.
+    wanted = min(max(7, 1.4 * spectator_shell(atom) + 4.5), 14) + 1.5 * _digits_beyond_default(given)
+    wanted = min(wanted, float(highest_open_shell(atom, highest_energy(atom, light, np.array(energies)))))
     if room := given.keys() & {"r0", "r_max", "splines", "core_radius"}:
         basis = complete_basis(atom, light, energies, FEWEST_SHELLS, given)
         radius = min(basis.r0 if room - {"core_radius"} else np.inf, 1.8 * (basis.core_radius or np.inf))
@@ -78,7 +79,6 @@ def complete_basis(atom: Atom, light: Light, energies: tuple[float, ...], n_max:
     rules, omega = _RULES[atom.electrons], np.array(energies)
     digits = _digits_beyond_default(given) * (atom.electrons == 2)  # one electron is cheap, and always gets 1e-6
     scale = 1 / max(1, atom.residual_charge)
-    k = wave_numbers(atom, light, omega)
     order, theta = given.get("order", rules.order), given.get("theta", 0.7)
     spacing = default_spacing(atom, light, omega, order) / _FINER_PER_DIGIT**digits
 
@@ -92,7 +92,7 @@ def complete_basis(atom: Atom, light: Light, energies: tuple[float, ...], n_max:
     if "splines" in given:  # the box that they can fill
         r0 = min(r0, spacing * max(given["splines"] - order - 18, given["splines"] / 2))
     r0 = given.get("r0", min(_round_up(r0), 0.65 * given.get("r_max", np.inf)))
-    r_max = given.get("r_max", r0 + _round_up(_tail(atom, k, r0) * np.sin(0.7) / np.sin(min(theta, 0.7))))
+    r_max = given.get("r_max", r0 + _round_up(_tail(atom, light, omega, r0) * np.sin(0.7) / np.sin(min(theta, 0.7))))
     confine = atom.electrons == 2 and core < 0.8 * r0
     return Basis(
         splines=given.get("splines", splines_for(spacing, order, r0, max(r_max, r0))),
@@ -134,11 +134,13 @@ def _box(atom: Atom, light: Light, omega: Array, rules: _Rules, scale: float, la
     return max(smallest, larger * wanted)
 
 
-def _tail(atom: Atom, k: dict[tuple[int, ...], Array], r0: float) -> float:
+def _tail(atom: Atom, light: Light, omega: Array, r0: float) -> float:
     """Long enough to absorb the slowest electron. Its knots grow geometrically, so length is cheap."""
     if atom.residual_charge:
         return max(0.7 * r0, 60 / atom.residual_charge)
-    slowest = min(values[values > 0].min(initial=1.0) for values in k.values())
+    energies = np.array([atom.rough_energy + light.absorbed(node, omega) for node in nodes_of(light)])
+    excess = energies[..., None] - np.array([atom.threshold(n) for n in atom.shells(FEWEST_SHELLS)])
+    slowest = np.sqrt(2 * excess[excess > 0].min(initial=0.5))
     return max(0.7 * r0, min(16 / slowest, 3000))
 
 

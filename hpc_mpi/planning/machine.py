@@ -6,7 +6,6 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 
 def _numbers(path: Path) -> list[float]:
@@ -50,6 +49,8 @@ def core_quota() -> float:
 @cache
 def gemm_speed() -> float:
     """Real operations per second of complex matrix multiplication on one core."""
+    from threadpoolctl import threadpool_limits  # its import sets a variable, which reading a result should not
+
     matrix, best = np.ones((256, 256), complex), np.inf
     with threadpool_limits(1):
         for _ in range(4):

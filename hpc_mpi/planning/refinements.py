@@ -67,7 +67,7 @@ def refinements(job: Job) -> list[Refinement]:
         Refinement("theta", 1.15, inf, _other_angle),  # no angle is better, so it is varied but never advised
     ]
     if job.atom.electrons == 2:
-        found.append(Refinement("l_max", (basis.l_max + 2) / (basis.l_max + 1), 3, _more_waves))
+        found.append(Refinement("l_max", (basis.l_max + 2) / (basis.l_max + 1), 3 + 1.5 * basis.cusp, _more_waves))
     if basis.core_radius is not None:
         found.append(Refinement("core_radius", 1.4, 6, _wider_core))
     return found

@@ -4,12 +4,14 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
+from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from hpc_mpi.errors import InputError
+from hpc_mpi.storage.protection import refuse_protected
 
 FigurePath = str | os.PathLike[str] | None
 DPI = 110
@@ -37,8 +39,9 @@ def drawing(path: FigurePath, width: float, height: float) -> Iterator[Any]:
             pyplot.close(figure)
             raise
         return
+    refuse_protected(target := Path(os.path.expanduser(path)))
     yield (figure := NotebookFigure(figsize=(width, height), layout=layout))
     try:
-        figure.savefig(os.path.expanduser(path), dpi=DPI)
+        figure.savefig(target, dpi=DPI)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot write the figure {path}: {error}. Give a name such as plot.png.") from None

@@ -84,7 +84,7 @@ class DrivenChain:
         record["step_residual"][index] = solution.residual
         record["step_source"][index] = np.linalg.norm(equation.source)
         resonant = False
-        if index in self._driving or self._is_bound(index, equation):
+        if atom.electrons == 2 or index in self._driving or self._is_bound(index, equation):
             record["step_size"][index], record["step_detuning"][index], resonant = self._nearness(
                 index, equation, solution
             )

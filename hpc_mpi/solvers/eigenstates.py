@@ -10,7 +10,7 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.basis.system import Block, CoreOrbitals, System
 from hpc_mpi.errors import InputError
 from hpc_mpi.physics.channels import Wave
-from hpc_mpi.solvers.davidson import refine_bound_state
+from hpc_mpi.solvers.davidson import refine_bound_state, states_nearest
 from hpc_mpi.solvers.gmres import Equation, Solver
 from hpc_mpi.solvers.orbitals import sign_near_origin
 from hpc_mpi.solvers.petsc import PETSc, Shell, SLEPc, destroying, shell_matrix
@@ -59,6 +59,17 @@ def eigenstates_near(block: Block, solver: Solver, shifted: Equation, count: int
                 eps.getEigenvector(index, vector)
                 states.append(_normalized(block, vector.array_r.copy()))
     return states
+
+
+def resonant_states(block: Block, solver: Solver, shifted: Equation, count: int) -> list[Eigenstate]:
+    """As `eigenstates_near`. With an iterative solver, only the first few directions are worth a whole solve."""
+    if not solver.is_direct:
+        starts = [shifted.source]
+        for _ in range(3):
+            starts.append(solver.solve(replace(shifted, source=block.overlap(starts[-1]), tolerance=1e-4)).vector)
+        if (vectors := states_nearest(block, shifted.energy, starts[1:], count, shifted.tolerance)) is not None:
+            return [_normalized(block, vector) for vector in vectors]
+    return eigenstates_near(block, solver, shifted, count, 2 * count + 8)
 
 
 def rough_eigenvector(block: Block, shift: complex) -> Array:

@@ -59,7 +59,7 @@ class ResultFile:
     def records(self) -> Array:
         return migrated_records(self._stored_records(), self.header.record_type)
 
-    def functions(self, rows: slice | int) -> Array:
+    def functions(self, rows: slice | int | tuple[int, int]) -> Array:
         return self._file["restart/functions"][rows]
 
     def intact(self) -> Array:

@@ -55,7 +55,8 @@ def _with_variants(job: Job) -> list[Job]:
 def study(comm: Any, job: Job) -> Study:
     """Collective."""
     jobs, memory = _with_variants(job), share_of_node(comm).memory
-    shares = comm.allgather(agreed(comm, lambda: [main_table(each, memory) for each in jobs[comm.rank :: comm.size]]))
+    own = jobs[comm.rank :: comm.size]
+    shares = comm.allgather(agreed(comm, lambda: [main_table(each, memory, with_twin=each is job) for each in own]))
     base, *others = (shares[index % comm.size][index // comm.size] for index in range(len(jobs)))
     return Study(job, base, {key: _change(base, table) for key, table in zip(refinements(job), others, strict=True)})
 

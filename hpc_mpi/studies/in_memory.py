@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from hpc_mpi.extraction.tables import Table, tabulate
 from hpc_mpi.job.model import Job
 from hpc_mpi.kinds.ionization import Ionization, layout_of
+from hpc_mpi.kinds.ionization_solver import IonizationSolver
 from hpc_mpi.planning.cost import allowance
 from hpc_mpi.planning.rank_groups import choose_groups
 from hpc_mpi.solvers.engine import Engine
@@ -27,9 +28,10 @@ def engine_alone(job: Job, memory: float) -> Iterator[Engine]:
         engine.mumps.close()
 
 
-def main_table(job: Job, memory: float) -> Table:
+def main_table(job: Job, memory: float, with_twin: bool = True) -> Table:
     kind, resources = Ionization(), Resources(mpi().COMM_SELF, choose_groups(job, 1, memory).cost.solver, memory)
-    solver = kind.solver(header := kind.header(job), resources)
+    header = kind.header(job)
+    solver = IonizationSolver(layout_of(header), resources, with_twin)
     try:
         with threadpool_limits(1):
             header = replace(header, facts=header.facts | solver.prepare())

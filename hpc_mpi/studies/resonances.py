@@ -4,12 +4,13 @@ A resonance stays put when the contour changes, and a state of the rotated conti
 """
 
 from dataclasses import replace
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
-from hpc_mpi.basis.settings import splines_for
+from hpc_mpi.basis.settings import Basis, splines_for
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.model import Job
 from hpc_mpi.jobfile.atom_table import read_term
@@ -18,18 +19,22 @@ from hpc_mpi.physics.angular import coupled_pairs
 from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.planning.machine import node_memory
-from hpc_mpi.solvers.eigenstates import eigenstates_near, rough_eigenvector
+from hpc_mpi.planning.twin import twin_of
+from hpc_mpi.solvers.eigenstates import resonant_states, rough_eigenvector
+from hpc_mpi.solvers.engine import Engine
 from hpc_mpi.solvers.gmres import Equation
 from hpc_mpi.studies.in_memory import engine_alone
 
 MOST_STATES = 30
-_TOLERANCE = 1e-8  # the energy is a Rayleigh quotient, and so far better
+STATES_LOOKED_PAST = 20
+_TOLERANCE = 1e-7  # the energy is a Rayleigh quotient, and so far better
 
 
 class Resonance(NamedTuple):
     """In hartree, except `excitation_ev`, which is counted from the job's initial state.
 
-    `error` is how far E − iΓ/2 moves in another box. `status` is "ok", "bound" or "continuum".
+    `error` covers E − iΓ/2 and the initial energy, in the box, the partial waves and the knots.
+    `status` is "ok", "bound" or "continuum".
     """
 
     energy: float
@@ -57,32 +62,76 @@ def find_resonances(job: Job, term: str, near: str | None, count: int) -> list[R
     else:
         wanted = quantity.in_unit(HARTREE)
 
-    with engine_alone(job, node_memory()) as engine:
-        initial = engine.prepare(1)
+    twin = twin_of(job)
+    assert twin is not None
+    initial, in_twin = (_initial_energy(each) for each in (job, twin.job))
     shift, job = wanted + initial * (wanted > 0), replace(job, atom=replace(atom, spin=spin))
-    r0, r_max = 1.15 * basis.r0, 1.15 * basis.r_max
-    other = replace(
-        basis,
-        splines=splines_for(0.9 * basis.spacing, basis.order, r0, r_max),
-        r0=r0,
-        r_max=r_max,
-        theta=0.8 * basis.theta,
-    )
-    energies, checks = (_eigenvalues(replace(job, basis=each), symmetry, shift, count) for each in (basis, other))
+    energies, moves, is_state = _search(job, symmetry, shift, count)
+    errors = np.hypot(moves, _basis_errors(job, symmetry, energies, is_state))
+    errors = np.hypot(errors, twin.weight * (initial - in_twin))
     found = []
-    for energy in map(complex, np.sort(energies)):
-        error = float(abs(checks - energy).min())
-        status = "bound" if energy.real < atom.first_threshold else "ok"
-        status = "continuum" if error > max(0.02 * abs(energy.imag), 1e-5 * atom.charge**2) else status
-        width = 0.0 if status == "bound" else -2 * energy.imag
-        found.append(Resonance(energy.real, width, (energy.real - initial) * HARTREE_EV, error, status))
+    for index in np.argsort(energies.real):
+        energy, error = complex(energies[index]), errors[index]
+        status = "continuum" if not is_state[index] else "bound" if energy.real < atom.first_threshold else "ok"
+        width = 0.0 if status == "bound" else max(0.0, -2 * energy.imag)
+        found.append(Resonance(energy.real, width, (energy.real - initial) * HARTREE_EV, float(error), status))
     return found
 
 
-def _eigenvalues(job: Job, symmetry: Symmetry, shift: float, count: int) -> Array:
+def _initial_energy(job: Job) -> float:
     with engine_alone(job, node_memory()) as engine:
-        block = engine.system.block(symmetry)
-        # Just above the real axis, the shift cannot fall on a narrow state.
-        above = shift + 1e-4j * job.atom.charge**2
-        start = Equation(symmetry, above, rough_eigenvector(block, above), _TOLERANCE)
-        return np.array([state.energy for state in eigenstates_near(block, engine.solver, start, count, 2 * count + 8)])
+        return engine.prepare(1)
+
+
+def _search(job: Job, symmetry: Symmetry, shift: float, count: int) -> tuple[Array, Array, Array]:
+    """Energies, how far each moves in another box, and which are true states. Others only make up the count."""
+    atom, other = job.atom, replace(job, basis=_other_box(job.basis))
+    thresholds = np.array([atom.threshold(n) for n in atom.shells(MOST_STATES)])
+    with engine_alone(job, node_memory()) as own, engine_alone(other, node_memory()) as moved:
+        for looked_at in (count, count + STATES_LOOKED_PAST):
+            energies = _eigenvalues(own, symmetry, shift, looked_at)
+            # A larger box has more states of its own between the true ones.
+            checks = _eigenvalues(moved, symmetry, shift, looked_at + looked_at // 4)
+            moves = abs(energies[:, None] - checks).min(axis=1)
+            # Just above a threshold a state of the box moves little, but by much of its distance from there.
+            is_state = moves < np.minimum(
+                np.maximum(0.02 * abs(energies.imag), 1e-5 * atom.charge**2),
+                0.02 * abs(energies[:, None] - thresholds).min(axis=1),
+            )
+            if is_state.sum() >= count:
+                break
+    nearest = np.lexsort((abs(energies - shift), ~is_state))[:count]
+    return energies[nearest], moves[nearest], is_state[nearest]
+
+
+def _basis_errors(job: Job, symmetry: Symmetry, energies: Array, wanted: Array) -> Array:
+    """From the twin's nearest state. With no twin that has the term, nothing is known of them."""
+    twin, errors = twin_of(job), np.zeros(len(energies))
+    if twin is None or not coupled_pairs(*symmetry, twin.job.basis.l_max):
+        return np.full(len(energies), np.inf)
+    with engine_alone(twin.job, node_memory()) as engine:
+        for index in np.flatnonzero(wanted):
+            errors[index] = abs(_eigenvalues(engine, symmetry, energies[index], 2) - energies[index]).min()
+    return twin.weight * errors
+
+
+def _other_box(basis: Basis) -> Basis:
+    """With the same knots near the nucleus, so that a true state does not move at all."""
+    added = basis.spacing * ceil(0.15 * basis.r0 / basis.spacing)
+    r0, r_max = basis.r0 + added, 1.15 * basis.r_max + basis.spacing
+    return replace(
+        basis,
+        splines=splines_for(basis.spacing, basis.order, r0, r_max),
+        r0=r0,
+        r_max=r_max,
+        theta=0.8 * basis.theta,
+        core_radius=basis.core_radius and 1.25 * basis.core_radius,
+    )
+
+
+def _eigenvalues(engine: Engine, symmetry: Symmetry, shift: complex, count: int) -> Array:
+    atom, block = engine.system.atom, engine.system.block(symmetry)
+    # The operators are in reduced units. Just above the real axis, the shift cannot fall on a narrow state.
+    above = shift / atom.reduced_mass + 1e-4j * atom.charge**2
+    start = Equation(symmetry, above, rough_eigenvector(block, above), _TOLERANCE)
+    return atom.reduced_mass * np.array([state.energy for state in resonant_states(block, engine.solver, start, count)])

@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib import pyplot
-from support import assert_close, hydrogen, solve
+from support import assert_close, columns, hydrogen, solve
 
 import hpc_mpi
 from hpc_mpi.cli.main import main
@@ -134,3 +134,12 @@ def test_the_command(capsys):
     assert main(["plot", "b.h5", "-o", "b.svg", "--intensity", "1e12", "--second-intensity", "1e9"]) == 0
     assert "1e+12 and 1e+09 W/cm²" in Path("b.svg").read_text()
     assert (sorted(path.name for path in Path().glob("*.png")), pyplot.get_fignums()) == (["comparison.png"], [])
+
+
+def test_the_command_gives_the_numbers_of_the_map(capsys):
+    result = solve(hydrogen(["8 eV", "9 eV"], OMEGA_2OMEGA), "a.h5")
+    words = ["--intensity", "1e12", "--second-intensity", "1e9", "--phases", "3", "--theta", "0", "2"]
+    assert main(["interference", "a.h5", *words]) == 0
+    table = columns(capsys.readouterr().out)
+    wanted = result.two_colour_distribution(table["phase"][:6], 1e12, 1e9, table["theta"][:6]).value
+    assert_close(table["rate_per_sr"], wanted.ravel(), 1e-6)
