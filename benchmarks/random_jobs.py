@@ -1,4 +1,4 @@
-"""Random two-electron jobs of one energy each, and far larger bases for them. A seed fixes the draw."""
+"""Random jobs of one energy each, and far larger bases for them. A seed fixes the draw."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 import hpc_mpi
 from hpc_mpi.basis.settings import splines_for
-from hpc_mpi.physics.atom import Atom
+from hpc_mpi.physics.atom import ORBITAL_LETTERS, Atom
 
 TARGETS = 6 * [("He", "1s2 1S")] + [
     *(("He", state) for state in ("1s2s 1S", "1s2s 3S", "1s2p 1P", "1s2p 3P", "1s3s 1S", "1s3d 1D")),
@@ -59,6 +59,30 @@ def draw(seed: int) -> dict[str, Any]:
     length = (photons - 1) * omega < 0.99 * binding and random.random() < 0.25
     light = {"photons": photons, "energy": f"{omega:.7f} au", "gauge": "length" if length else "velocity"}
     return {"atom": tables, "light": light | {"polarization": "circular" if random.random() < 0.2 else "linear"}}
+
+
+def draw_one_electron(seed: int, photons: int | None = None) -> dict[str, Any]:
+    """Any ion, n up to 17, up to 12 photons, and from just above threshold to far above it."""
+    random = np.random.default_rng(seed)
+    name, charge = [("H", 1), ("H", 1), ("He+", 2), ("Ne9+", 10), ("U91+", 92)][random.integers(5)]
+    n = int(random.integers(1, 18)) if photons == 1 else int(random.choice([1, 1, 1, 2, 2, 3, 5, 8]))
+    photons = photons or int(random.choice([2, 2, 3, 4, 5, 6, 8, 12] if n < 3 else [2, 3]))
+    absorbed = (1 + 10 ** random.uniform(-2.5, 3.2 if photons == 1 else 1.2)) / (2 * n**2)
+    omega = min(absorbed, 40) / photons
+    length = (photons - 1) * omega < 0.5 / n**2 and random.random() < 0.4
+    light = {"photons": photons, "energy": f"{omega * charge**2:.9g} au", "gauge": "length" if length else "velocity"}
+    return {
+        "atom": {"name": name, "state": f"{n}{ORBITAL_LETTERS[random.integers(n)]}"},
+        "light": light | {"polarization": "circular" if random.random() < 0.2 else "linear"},
+    }
+
+
+def converged_one_electron(tables: dict[str, Any]) -> hpc_mpi.Job:
+    """In the velocity form, with a far larger box and finer knots."""
+    basis, light = hpc_mpi.make_job(**tables).basis, tables["light"] | {"gauge": "velocity"}
+    r0, r_max = 2.5 * basis.r0, 3 * basis.r_max
+    larger = {"splines": splines_for(0.8 * basis.spacing, 11, r0, r_max), "order": 11, "r0": r0, "r_max": r_max}
+    return hpc_mpi.make_job(atom=tables["atom"], light=light, basis=larger, solver={"tolerance": 1e-10})
 
 
 def converged(tables: dict[str, Any]) -> hpc_mpi.Job:

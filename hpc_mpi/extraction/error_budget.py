@@ -26,8 +26,8 @@ _PER_RESIDUAL = 1.0
 _PER_REFLECTION = 1.0
 _PER_TRUNCATION = 3.0
 _LEAK = 0.1  # of an error in the strong waves, into each weak one
-_ROUNDING = 1e-12
-_CANCELLATION = 3e-15  # of the driving term, however small the amplitude comes out
+_ROUNDING = 5e-11
+_PER_SOURCE = 0.1  # of the noise in the driving term, however small the amplitude comes out
 
 
 def _norm(values: Array) -> Array:
@@ -65,7 +65,7 @@ class ErrorBudget:
         """What the shells beyond n_max would add to σ, relatively."""
         # An amplitude is an integral over the driving term. Where that nearly cancels, the term's noise is left.
         sources = _norm(np.nan_to_num(records["step_source"][:, layout.steps_at(node)]))
-        self._noise = sources * (_CANCELLATION + self._causes["inexact"])
+        self._noise = _PER_SOURCE * sources * (1e-15 + self._causes["inexact"])
 
     def _waves_at(self, node: Node) -> Array:
         return np.isin(self._layout.step_of_wave, self._layout.steps_at(node))

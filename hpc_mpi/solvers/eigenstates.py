@@ -103,8 +103,18 @@ def initial_state(
             f"This basis does not hold {atom.name} {atom.state}: the nearest state is at {state.energy:.5f} hartree, "
             f"not near {atom.rough_energy:.5f}. Raise basis.splines or basis.r0, or leave them out."
         )
+    if atom.electrons == 1:
+        state = _with_clean_tail(block, state, 1e-7 * binding)
     [outer] = block.project(state.vector, [Wave(atom.electrons - 1, 0, atom.l)], orbitals)
     return Eigenstate(state.energy.real, state.vector * sign_near_origin(outer))
+
+
+def _with_clean_tail(block: Block, state: Eigenstate, offset: float) -> Eigenstate:
+    """Banded solves are exact far below the rounding of the largest entry. K photons multiply noise by up to r^K."""
+    vector, invert = state.vector, block.preconditioner(state.energy - offset)
+    for _ in range(8):
+        vector = invert(block.overlap(vector / np.linalg.norm(vector)))
+    return _normalized(block, vector)
 
 
 def _normalized(block: Block, vector: Array) -> Eigenstate:
