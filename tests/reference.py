@@ -127,6 +127,41 @@ HELIUM = {
     ("1s2 1S", "circular", 3, 2, 28.0): (2.7401e-52, {2: 2.7401e-52}, [-1.4286, 0.4286]),
 }
 
+# Two electrons with no limit on l: release 1.0.0 with a contact term at l_max = 12, good to a tenth of our bars.
+# It shares that term's idea with us, so the tests also check against plain bases, the other gauge and measurements.
+# (atom, state, photons, eV): (σ, β2)
+HELIUM_LIMIT = {
+    ("He", "1s2 1S", 1, 30.0): (5.3898691e-18, 2.000000),
+    ("He", "1s2 1S", 1, 55.0): (1.6963680e-18, 2.000000),
+    ("He", "1s2 1S", 1, 60.1): (4.8353936e-18, 2.000000),
+    ("He", "1s2 1S", 1, 60.25): (2.8926844e-19, 2.000000),
+    ("He", "1s2 1S", 1, 63.6): (1.6562370e-18, 2.000000),
+    ("He", "1s2 1S", 2, 14.5): (1.2207627e-51, 0.656965),
+    ("He", "1s2 1S", 2, 19.0): (7.9859234e-52, 1.438738),
+    ("He", "1s2 1S", 2, 21.0): (4.2371414e-51, 0.573216),
+    ("He", "1s2 1S", 2, 21.24): (3.6132146e-49, 0.121538),
+    ("He", "1s2 1S", 2, 22.0): (3.4020371e-52, 1.292324),
+    ("He", "1s2 1S", 2, 26.0): (2.8050753e-52, 3.031307),
+    ("He", "1s2 1S", 2, 29.9): (4.6319068e-51, 1.841226),
+    ("He", "1s2 1S", 2, 31.5): (6.9246536e-52, -1.219617),
+    ("He", "1s2 1S", 3, 9.5): (8.3706813e-85, 2.349768),
+    ("He", "1s2 1S", 3, 10.28): (1.6278734e-82, 2.075662),
+    ("He", "1s2 1S", 3, 11.0): (2.6954909e-85, 1.601670),
+    ("He", "1s2 1S", 3, 15.0): (8.7586548e-86, 1.521625),
+    ("He", "1s2s 1S", 1, 8.0): (2.8027733e-18, 2.000000),
+    ("He", "1s2s 1S", 2, 2.7): (1.3737373e-50, -0.708811),
+    ("He", "1s2p 1P", 1, 7.0): (1.2456679e-18, 1.487024),
+    ("H-", "1s2 1S", 1, 1.0): (2.6021429e-17, 2.000000),
+    ("H-", "1s2 1S", 1, 4.0): (1.6904928e-17, 2.000000),
+    ("Li+", "1s2 1S", 2, 50.0): (5.0555551e-53, 1.326225),
+    ("Li+", "1s2 1S", 2, 62.5): (1.3761797e-51, 0.150078),
+}
+
+# Hydrogen in linear light, from the finite-element calculation. Its quasi-energy gives (eV, W/cm²): rate per second.
+FLOQUET_RATES = {(16.3268, 7.0189e12): 1.0358037e13, (8, 1e14): 5.2661539e13, (10.196, 1e12): 1.5686225e11}
+# Two photons of a Gaussian pulse, by perturbation theory in the time domain. (eV, fs, W/cm²): yield
+PULSE_YIELDS = {(8.5, 10, 1e11): 4.571383e-7, (12.74, 10, 1e10): 5.41e-10, (12.58, 20, 1e10): 4.71e-10}
+
 # Figs. 3 to 5 of Mihelič and Horvat, as digitised in the optmat 0.9.1 data collection, to about 0.5%.
 # "L2" is the sum with L = 2, "L2_2pef" its channel 2p εf, and "na10" the total with n ≤ 10.
 # (figure, photons, curve, eV, σ)
@@ -193,4 +228,4 @@ ENERGIES = {
     ("Li+", "1s2 1S"): -7.279913413,
 }
 HELIUM_LIMITS_BY_L_MAX = [-2.879028767, -2.900516220, -2.902766775, -2.903320252]
-HELIUM_2S2P_ENERGY, HELIUM_2S2P_WIDTH = -0.693139, 1.374e-3
+HELIUM_2S2P_ENERGY, HELIUM_2S2P_WIDTH = -0.693135, 1.373e-3

@@ -3,7 +3,7 @@
 The constants are fitted to measurements (benchmarks/check_plan.py). Times scale with the machine's GEMM speed.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from hpc_mpi.physics.angular import coupled_pairs
 from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.physics.chain import Step, chain_of
 from hpc_mpi.planning.machine import gemm_speed
+from hpc_mpi.planning.twin import twin_of
 from hpc_mpi.solvers.allowance import Allowance
 
 LONGEST_SLICE = 64
@@ -68,11 +69,26 @@ def reuse_capacity(job: Job) -> int:
 
 
 def allowance(job: Job, memory: float) -> Allowance:
-    spare_bytes = max(0.0, 0.8 * memory - predict(job, "krylov").own_bytes)
-    return Allowance(predict(job, "mumps").fits(memory, 1), spare_bytes, reuse_capacity(job), expected_points(job))
+    spare_bytes = max(0.0, 0.8 * memory - _in_one_basis(job, "krylov").own_bytes)
+    return Allowance(
+        _in_one_basis(job, "mumps").fits(memory, 1), spare_bytes, reuse_capacity(job), expected_points(job)
+    )
 
 
 def predict(job: Job, solver: str) -> Cost:
+    own, twin = _in_one_basis(job, solver), twin_of(job)
+    if twin is None:
+        return own
+    extra = _in_one_basis(twin.job, "krylov")
+    return replace(
+        own,
+        setup_seconds=own.setup_seconds + extra.setup_seconds,
+        point_seconds=own.point_seconds + extra.point_seconds,
+        own_bytes=own.own_bytes + extra.own_bytes - _PYTHON_BYTES,
+    )
+
+
+def _in_one_basis(job: Job, solver: str) -> Cost:
     steps, slowness = chain_of(job.atom, job.light), _REFERENCE_SPEED / gemm_speed()
     splines, solves = job.basis.splines, len(steps) - 1
     if job.atom.electrons == 1:
@@ -92,7 +108,7 @@ def predict(job: Job, solver: str) -> Cost:
     if solver == "krylov":
         point = sum((count + 3) * iteration[step.symmetry] for count, step in zip(iterations, steps[1:], strict=True))
         own += 16 * max(sizes.values()) * (10 + 2 * min(160, 2 * max(iterations)))
-        return Cost(solver, setup + 70 * iteration[job.atom.symmetry], 0, point, own)
+        return Cost(solver, setup + (25 + 5 * job.atom.n) * iteration[job.atom.symmetry], 0, point, own)
 
     direct = {symmetry: _direct(job, symmetry) for symmetry in sizes}
     factorize = {s: (operations / 9e9 + 1e-7 * entries) * slowness for s, (operations, _, entries) in direct.items()}

@@ -59,7 +59,7 @@ def default_spacing(atom: Atom, light: Light, energies: Array, order: int) -> fl
 
 def default_shells(atom: Atom, light: Light, energies: tuple[float, ...], given: dict[str, Any]) -> int:
     """As many of the open shells as matter and can be held. The error bar takes the rest of the series."""
-    if atom.electrons == 1:
+    if atom.electrons == 1 or (atom.n == 1 and "l_max" in given):  # a job with its own l_max keeps its numbers
         return FEWEST_SHELLS
     # Each costs much, since the box grows as n² and is a full square by then.
     wanted = min(max(7, 1.4 * spectator_shell(atom) + 4.5), 14) + 1.5 * _digits_beyond_default(given)

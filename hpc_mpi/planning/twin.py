@@ -13,7 +13,8 @@ from hpc_mpi.job.model import Job
 from hpc_mpi.planning.defaults import default_spacing, fastest_wave_number
 
 CORRECTED_POWER = 4.7  # with the contact term, errors fall as (l_max + 1) to minus this
-_SAFETY = 1.7  # since the error of the knots falls more slowly. Set by benchmarks/calibrate_errors.py
+_SAFETY = 1.7  # since the error of the knots falls more slowly
+_BETTER_WEIGHT = 1.3  # a better twin has an error of its own
 _FEWEST_WAVES = 2
 
 
@@ -29,7 +30,9 @@ def twin_of(job: Job) -> Twin | None:
     atom, basis, energies = job.atom, job.basis, np.array(job.energies)
     coarseness = basis.spacing / default_spacing(atom, job.light, energies, basis.order)
     if atom.electrons == 1:
-        return None if coarseness < 1.01 else Twin(_in_basis(job, 0.75, basis.l_max, job.solver.tolerance), 1.0)
+        return (
+            None if coarseness < 1.01 else Twin(_in_basis(job, 0.75, basis.l_max, job.solver.tolerance), _BETTER_WEIGHT)
+        )
 
     plain = not basis.cusp and not atom.spin  # a triplet has no cusp to lack
     lowest = max(_FEWEST_WAVES + plain, atom.l + job.light.order + plain)
@@ -38,10 +41,10 @@ def twin_of(job: Job) -> Twin | None:
     # Fast electrons feel coarser knots as the twelfth power, and the cusp as the third.
     coarser = np.clip(2 / (fastest_wave_number(atom, job.light, energies) * basis.spacing), 1.1, 1.3)
     widening = float(0.75 if coarseness > 1.1 + 0.3 * (not plain) else 1.0 if plain else coarser)
-    weight = 1.0
+    weight = _BETTER_WEIGHT
     if widening >= 1 and l_max < basis.l_max and not plain:
         weight = _SAFETY / (((basis.l_max + 1) / (l_max + 1)) ** CORRECTED_POWER - 1)
-    return Twin(_in_basis(job, widening, l_max, max(job.solver.tolerance, basis.accuracy / 100)), weight)
+    return Twin(_in_basis(job, widening, l_max, max(job.solver.tolerance, basis.accuracy / 10)), weight)
 
 
 def _in_basis(job: Job, widening: float, l_max: int, tolerance: float) -> Job:

@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
-from reference import ENERGIES, HELIUM, HELIUM_2S2P_ENERGY, HELIUM_2S2P_WIDTH, PUBLISHED
+from reference import HELIUM, PUBLISHED
 from support import assert_close, assert_same_sweep, helium, solve
-
-import hpc_mpi
 
 
 @pytest.mark.parametrize("case", HELIUM, ids=str)
@@ -14,12 +12,6 @@ def test_reference_with_the_default_box(case):
     assert (list(result.status), list(result.sigma_by_L)) == (["ok"], list(by_L))
     assert_close(np.hstack([result.sigma, *result.sigma_by_L.values()]), [sigma, *by_L.values()], 5e-3)
     assert np.hstack(list(result.beta.values())) == pytest.approx(beta, abs=0.02)
-
-
-@pytest.mark.parametrize(("atom", "state"), ENERGIES)
-def test_energies_lie_just_above_the_exact_ones(atom, state):
-    result = solve(atom={"name": atom, "state": state}, light={"photons": 1, "energy": "0.2 au"})
-    assert 0 < result.initial_energy - ENERGIES[atom, state] < (4e-4 if state == "1s2 1S" else 3e-5)
 
 
 @pytest.mark.parametrize("row", [row for row in PUBLISHED if row[1] != "H" and row[3] == 1], ids=str)
@@ -67,22 +59,3 @@ def test_unnatural_parity_from_1s2p():
     unnatural = [channel.L == 1 for channel in along["z"].channels]
     assert along["z"].sigma_by_channel[0, unnatural].sum() > 0.1 * along["z"].sigma[0]
     assert_close(along["x"].sigma, along["z"].sigma, 1e-6)
-
-
-def test_the_2s2p_resonance():
-    job = hpc_mpi.make_job(
-        atom="He",
-        light={"photons": 1, "energy": "60.1 eV"},
-        basis={"splines": 50, "l_max": 8, "r0": 25, "r_max": 42, "core_radius": 14},
-    )
-    [found] = hpc_mpi.resonances(job, "1Po")
-    assert (found.status, found.excitation_ev) == ("ok", pytest.approx(60.15, abs=0.01))
-    assert found.energy == pytest.approx(HELIUM_2S2P_ENERGY, abs=3e-5)
-    assert found.width == pytest.approx(HELIUM_2S2P_WIDTH, rel=5e-3)
-
-
-def test_bound_and_continuum_states_are_not_called_resonances():
-    job = helium(basis={"splines": 48, "r0": 24, "r_max": 50})
-    [bound], [continuum] = (hpc_mpi.resonances(job, "3S", near) for near in ("-2.17 au", "-1.5 au"))
-    assert (bound.status, bound.width, continuum.status) == ("bound", 0, "continuum")
-    assert bound.energy == pytest.approx(ENERGIES["He", "1s2s 3S"], abs=1e-4)

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
+from closed_forms import one_photon_sigma
 from reference import HYDROGEN, PUBLISHED
 from support import assert_close, solve
 
+from hpc_mpi.physics.atom import ORBITAL_LETTERS
 from hpc_mpi.physics.observables import hydrogen_one_photon
 from hpc_mpi.physics.units import LIGHT_SPEED
-from hpc_mpi.planning.cautions import cautions
 
 PAPERS_BASIS = {"splines": 612, "order": 7, "r0": 200, "r_max": 250, "theta": 0.7}
 
@@ -79,8 +80,40 @@ def test_length_form_below_threshold():
     assert_close(length.amplitude, velocity.amplitude, 1e-6)
 
 
-def test_cross_sections_that_underflow_in_cm_stay_in_atomic_units():
-    result = solve(atom="H", light={"photons": 11, "energy": "0.0473 au"})
+@pytest.mark.parametrize(("atom", "photons", "energy"), [("H", 11, "0.0473 au"), ("Fe25+", 9, "1047.8 eV")])
+def test_cross_sections_that_underflow_in_cm_stay_in_atomic_units(atom, photons, energy):
+    result = solve(atom=atom, light={"photons": photons, "energy": energy})
     assert (result.sigma[0], result.status[0]) == (0, "ok")
     assert 0 < result.sigma_au[0] < np.inf
-    assert "Use sigma_au" in cautions(result.job)[0]
+    assert "Use sigma_au" in repr(result)
+
+
+def test_many_photons_in_the_length_form():
+    result = solve(atom="H", light={"photons": 12, "energy": "1.17 eV", "gauge": "length"})
+    assert result.status[0] == "ok"
+    assert_close(result.sigma_au, solve(atom="H", light={"photons": 12, "energy": "1.17 eV"}).sigma_au, 1e-7)
+
+
+@pytest.mark.parametrize(("n", "l", "ev"), [(17, 16, 100), (15, 14, 50), (10, 8, 20), (6, 2, 1.0), (4, 3, 900)])
+def test_high_states_are_right_or_flagged(n, l, ev):
+    result = solve(atom={"name": "H", "state": f"{n}{ORBITAL_LETTERS[l]}"}, light={"photons": 1, "energy": f"{ev} eV"})
+    exact = one_photon_sigma(n, l, result.job.energies[0])
+    assert abs(result.sigma_au[0] - exact) < 3 * result.sigma_error[0] / result.sigma[0] * result.sigma_au[0]
+    assert result.status[0] == ("cancelled" if l > 10 else "ok")
+
+
+@pytest.mark.parametrize("gauge", ["velocity", "length"])
+def test_a_nucleus_that_recoils(gauge):
+    """Lengths grow by 1/μ and energies shrink by μ. A neutral atom's dipole is that of its electron alone."""
+    mu = 1 / (1 + 1 / 1836.15267)
+    light = {"photons": 1, "energy": f"{0.6 * mu} au", "gauge": gauge}
+    result = solve(atom={"name": "H", "mass": "natural"}, light=light)
+    assert_close(result.initial_energy, -mu / 2, 1e-9)
+    assert_close(result.sigma_au, hydrogen_one_photon(np.array(0.6)) / mu**2, 1e-7)
+
+
+def test_coarse_knots_show_in_the_bar():
+    basis = {"splines": 45, "order": 4, "r0": 40, "r_max": 70}
+    result = solve(atom="H", light={"photons": 1, "energy": "0.6 au"}, basis=basis)
+    error = abs(result.sigma_au / hydrogen_one_photon(np.array(0.6)) - 1)
+    assert 0.3 < result.sigma_error / result.sigma / error < 30

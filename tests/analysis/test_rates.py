@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from reference import FLOQUET_RATES, PULSE_YIELDS
 from scipy import constants
 from support import assert_close, hydrogen, solve, sweep
 
@@ -51,6 +52,21 @@ def test_it_warns_of_depletion_resonances_and_strong_fields():
     assert (status[10], status[21]) == ("ok", "narrow")  # 2p is at 10.2 eV
     with pytest.warns(hpc_mpi.ResultWarning, match="intense"):
         result.rate(1e15)
+
+
+@pytest.mark.parametrize(("ev", "intensity"), FLOQUET_RATES)
+def test_a_rate_is_that_of_the_dressed_atom_or_flagged(ev, intensity):
+    rate = solve(atom="H", light={"photons": 1 if ev > 13.6 else 2, "energy": f"{ev} eV"}).rate(intensity)
+    is_right = abs(rate.value[0] / FLOQUET_RATES[ev, intensity] - 1) < 0.03
+    assert rate.status[0] == ("ok" if is_right else "intense")
+
+
+@pytest.mark.parametrize(("ev", "duration", "intensity"), PULSE_YIELDS)
+def test_a_yield_is_that_of_the_time_domain_or_flagged(ev, duration, intensity):
+    result = solve(atom="H", light={"photons": 2, "energy": sweep(31, f"{ev - 0.3} eV", f"{ev + 0.3} eV")})
+    value, error, status = (each[15] for each in result.pulse_yield(intensity, duration))
+    assert abs(value - PULSE_YIELDS[ev, duration, intensity]) < 3 * error
+    assert status == ("ok" if ev < 10 else "narrow")
 
 
 def test_a_grid_too_coarse_for_the_pulse_gives_no_false_yield():

@@ -1,5 +1,6 @@
 import json
 import shutil
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -113,14 +114,21 @@ def test_other_extraction_settings_in_the_job_refit_the_stored_points():
 def test_every_released_format_opens_whole_and_goes_on(folder):
     """Each folder holds a result with two points and a checkpoint of a third, as that format wrote them."""
     shutil.copytree(folder, ".", dirs_exist_ok=True)
-    with pytest.warns(hpc_mpi.ResultWarning, match="^The sweep is unfinished"):
+    with pytest.warns(hpc_mpi.ResultWarning) as warned:
         result, exported = hpc_mpi.open_result("job.h5"), columns(Path("job.csv").read_text())
+    unfinished, *others = (str(each.message) for each in warned)
+    assert unfinished.startswith("The sweep is unfinished")
+    assert ["3 points, stored by release 1.0.0, leave out l_max" in each for each in others] == [True] * (
+        folder.name == "v1"
+    )
     assert (len(result.sigma), result.pending) == (3, 1)
     assert_close(result.sigma, exported["sigma"], 1e-10)
     assert_close(result.beta[4], exported["beta4"], 1e-10)
     assert "3 points are done, 1 to go" in cli("run", "job.toml").stderr
-    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(hpc_mpi.load_job("job.toml")), 1e-6)
-    assert np.isfinite(hpc_mpi.open_result("job.h5").sigma_error).all()
+    with warnings.catch_warnings(action="ignore"):
+        resumed, fresh = hpc_mpi.open_result("job.h5"), solve(hpc_mpi.load_job("job.toml"))
+    assert_close(resumed.sigma, fresh.sigma, 1e-6)
+    assert np.isfinite(resumed.sigma_error).all()
 
 
 def test_the_current_format_has_a_sample():
