@@ -87,7 +87,7 @@ def converged_one_electron(tables: dict[str, Any]) -> hpc_mpi.Job:
 
 def converged(tables: dict[str, Any]) -> hpc_mpi.Job:
     """With twice the partial waves, finer knots, a larger box and more shells than the defaults."""
-    job = hpc_mpi.make_job(**tables | {"extraction": {"n_max": 7}})
+    job = hpc_mpi.make_job(**tables, basis={"l_max": 12}, extraction={"n_max": 7})  # l_max keeps the core wide
     basis, confined = job.basis, job.basis.core_radius is not None
     r0, spacing = basis.r0 * (1.6 if confined else 1.35), basis.spacing / (1.45 if confined else 1.2)
     r_max = r0 + 1.5 * (basis.r_max - basis.r0)

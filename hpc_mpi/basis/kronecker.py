@@ -10,6 +10,7 @@ and a table of four-index integrals takes over.
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -20,6 +21,14 @@ from hpc_mpi.basis.pair_space import PairSpace
 OUTER_TILE = 4
 INNER_TILE = 8
 NEAR_TILE = 8
+
+
+class Factors(NamedTuple):
+    """An operator where the electrons are apart: bands [t, spline, offset], and [t, p′ of source, p of target]."""
+
+    inner: Array
+    outer: Array
+    angular: Array
 
 
 def _tiles(bands: Array, height: int) -> Array:

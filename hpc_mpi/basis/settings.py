@@ -34,26 +34,26 @@ class Basis:
     accuracy: float = 1e-4
 
     @cached_property
-    def _intervals(self) -> tuple[int, int, int]:
+    def intervals(self) -> tuple[int, int, int]:
         """How many are quadratic, even and growing."""
         total = self.splines + 3 - self.order
         quadratic, growing = min(QUADRATIC_INTERVALS, total // 4), 1
         while growing < total // 3:
             spacing = self.r0 / (total - growing - quadratic / 2)
-            if growing >= _tail_intervals(spacing, self.r_max - self.r0):
+            if growing >= tail_intervals(spacing, self.r_max - self.r0):
                 break
             growing += 1
         return quadratic, total - quadratic - growing, growing
 
     @property
     def spacing(self) -> float:
-        quadratic, even, _ = self._intervals
+        quadratic, even, _ = self.intervals
         return self.r0 / (even + quadratic / 2)
 
     @cached_property
     def breakpoints(self) -> Array:
         """The distinct knots, by distance along the contour."""
-        quadratic, even, growing = self._intervals
+        quadratic, even, growing = self.intervals
         inner = self.spacing * np.arange(quadratic) ** 2 / (2 * quadratic)
         middle = np.linspace(self.spacing * quadratic / 2, self.r0, even + 1)
         tail, low, high = self.r_max - self.r0, 0.0, 1e3
@@ -79,8 +79,8 @@ class Basis:
 def splines_for(spacing: float, order: int, r0: float, r_max: float) -> int:
     """The fewest splines that give at most this spacing."""
     inside = ceil(r0 / spacing + QUADRATIC_INTERVALS / 2 - 1e-9)
-    return inside + _tail_intervals(r0 / (inside - QUADRATIC_INTERVALS / 2), r_max - r0) + order - 3
+    return inside + tail_intervals(r0 / (inside - QUADRATIC_INTERVALS / 2), r_max - r0) + order - 3
 
 
-def _tail_intervals(spacing: float, length: float) -> int:
+def tail_intervals(spacing: float, length: float) -> int:
     return max(3, ceil(log(1 + (TAIL_GROWTH - 1) * length / spacing) / log(TAIL_GROWTH)))

@@ -106,6 +106,15 @@ class Splines:
         return kinetic + self.band(atom.potential(self.quadrature[0], l)) + l * (l + 1) * self.centrifugal
 
 
+def band_to_dense(bands: Array) -> Array:
+    """The square matrices [..., i, i′] of some rows of bands."""
+    *lead, size, width = bands.shape
+    dense = np.zeros((*lead, size, size + width - 1), complex)
+    rows, offsets = np.indices((size, width))
+    dense[..., rows, rows + offsets] = bands
+    return dense[..., width // 2 : width // 2 + size]
+
+
 def band_to_sparse(band: Array) -> sparse.csr_matrix:
     """The square matrix of a band, or of its first rows."""
     size, width = band.shape

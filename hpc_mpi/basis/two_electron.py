@@ -1,7 +1,7 @@
 """Helium and its ions: the Hamiltonian, overlap and dipole operators as Kronecker sums."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 
 import numpy as np
@@ -9,13 +9,13 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis import assembly
 from hpc_mpi.basis.cusp import ContactTerm
-from hpc_mpi.basis.kronecker import KroneckerSum, Planes, RadialTerms
+from hpc_mpi.basis.kronecker import Factors, KroneckerSum, Planes, RadialTerms
 from hpc_mpi.basis.pair_space import PairSpace
 from hpc_mpi.basis.preconditioner import ScreenedOrbitals, ScreenedPreconditioner
 from hpc_mpi.basis.repulsion import near_integrals
 from hpc_mpi.basis.splines import Splines, band_to_sparse
 from hpc_mpi.basis.system import CoreOrbitals, Operator, Rows, radial_dipole, radial_dipole_weights
-from hpc_mpi.physics.angular import Pair, dipole_coupling, multipole_coupling
+from hpc_mpi.physics.angular import Pair, coupled_pairs, dipole_coupling, multipole_coupling
 from hpc_mpi.physics.atom import Atom, Symmetry
 from hpc_mpi.physics.channels import Wave
 
@@ -24,36 +24,47 @@ class TwoElectrons:
     def __init__(self, atom: Atom, splines: Splines) -> None:
         self.atom, self.splines = atom, splines
         self.ranks = range(2 * splines.basis.l_max + 1)
-        self.overlap_terms = self._terms([(splines.overlap, splines.overlap)])
         self.radial_overlap = band_to_sparse(splines.overlap)
         self._blocks: dict[Symmetry, PairBlock] = {}
         self._dipole_terms: dict[str, RadialTerms] = {}
         self._dipoles: dict[tuple[str, Symmetry, Symmetry], KroneckerSum] = {}
 
-    def _terms(self, factors: list[tuple[Array, Array]]) -> RadialTerms:
-        inner, outer = np.array(factors).swapaxes(0, 1)
-        return RadialTerms(inner[:, : self.splines.basis.inner_splines], outer)
+    def _bands(self, products: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+        rows = self.splines.basis.inner_splines
+        return np.array([inner[:rows] for inner, _ in products]), np.array([outer for _, outer in products])
 
     @cached_property
-    def hamiltonian_terms(self) -> RadialTerms:
+    def _overlap_bands(self) -> tuple[Array, Array]:
+        return self._bands([(self.splines.overlap, self.splines.overlap)])
+
+    @cached_property
+    def overlap_terms(self) -> RadialTerms:
+        return RadialTerms(*self._overlap_bands)
+
+    @cached_property
+    def _hamiltonian_bands(self) -> tuple[Array, Array]:
         """S⊗S, which carries the energy; h and the centrifugal term of each electron; ∇₁·∇₂; the multipoles."""
-        splines, rows = self.splines, self.splines.basis.inner_splines
+        splines = self.splines
         S, h, centrifugal = splines.overlap, splines.hamiltonian(self.atom), splines.centrifugal
         products = [(S, S), (h, S), (S, h), (centrifugal, S), (S, centrifugal)]
         if self.atom.recoil:
             gradient = radial_dipole(splines, "velocity")
             products += [(first, second) for first in gradient for second in gradient]
-        multipoles = [(splines.moment(rank), splines.moment(-rank - 1)) for rank in self.ranks]
-        inner, outer = np.array(products + multipoles).swapaxes(0, 1)
+        return self._bands(products + [(splines.moment(rank), splines.moment(-rank - 1)) for rank in self.ranks])
+
+    @cached_property
+    def hamiltonian_terms(self) -> RadialTerms:
+        splines, (inner, outer) = self.splines, self._hamiltonian_bands
+        rows, products = inner.shape[1], len(inner) - len(self.ranks)
 
         def near(term: int) -> Array:
-            if term >= len(products):
-                return near_integrals(splines, term - len(products), rows)
+            if term >= products:
+                return near_integrals(splines, term - products, rows)
             padded = np.pad(outer[term], [(0, splines.order), (0, 0)])
             ahead = padded[np.arange(rows)[:, None] + np.arange(splines.order)]
-            return ahead[..., None] * inner[term, :rows, None, None, :]
+            return ahead[..., None] * inner[term, :, None, None, :]
 
-        return RadialTerms(inner[:, :rows], outer, near)
+        return RadialTerms(inner, outer, near)
 
     @cached_property
     def screened_orbitals(self) -> ScreenedOrbitals:
@@ -69,17 +80,37 @@ class TwoElectrons:
             self._dipoles[gauge, source, target] = self._dipole(gauge, source, target)
         return self._dipoles[gauge, source, target](vector)
 
+    def transposed_dipole(self, gauge: str, source: Symmetry, target: Symmetry, vector: Array) -> Array:
+        """From the target back to the source. ∇ is antisymmetric, and reduced elements carry √(2L + 1)."""
+        sign = (-1) ** (source.L + target.L + (gauge == "velocity"))
+        return sign * np.sqrt((2 * source.L + 1) / (2 * target.L + 1)) * self.dipole(gauge, target, source, vector)
+
     def _dipole(self, gauge: str, source: Symmetry, target: Symmetry) -> KroneckerSum:
+        inner, outer, angular = self.dipole_factors(gauge, source, target)
         if gauge not in self._dipole_terms:
-            bands, S = radial_dipole(self.splines, gauge), self.splines.overlap
-            self._dipole_terms[gauge] = self._terms([(b, S) for b in bands] + [(S, b) for b in bands])
-        radial, old, new = self._dipole_terms[gauge], self.block(source), self.block(target)
-        angular = np.zeros((2, radial.count // 2, len(old.space.pairs), len(new.space.pairs)))
-        for electron, (a, ket), (b, bra) in product((0, 1), enumerate(old.space.pairs), enumerate(new.space.pairs)):
-            coupling = dipole_coupling(bra, target.L, ket, source.L, electron)
-            weights = radial_dipole_weights(gauge, bra[electron], ket[electron])
-            angular[electron, :, a, b] = coupling * np.array(weights)
-        return KroneckerSum(radial, np.concatenate(angular), old.planes, new.planes)
+            self._dipole_terms[gauge] = RadialTerms(inner, outer)
+        return KroneckerSum(self._dipole_terms[gauge], angular, self.block(source).planes, self.block(target).planes)
+
+    def dipole_factors(self, gauge: str, source: Symmetry, target: Symmetry) -> Factors:
+        bands, S = radial_dipole(self.splines, gauge), self.splines.overlap
+        angular = _dipole_angular(gauge, source, target, self.splines.basis.l_max)
+        return Factors(*self._bands([(b, S) for b in bands] + [(S, b) for b in bands]), angular)
+
+    def overlap_factors(self, block: "PairBlock") -> Factors:
+        return Factors(*self._overlap_bands, block.identity[None])
+
+    def hamiltonian_factors(self, block: "PairBlock") -> Factors:
+        return Factors(*self._hamiltonian_bands, block.angular)
+
+
+@cache
+def _dipole_angular(gauge: str, source: Symmetry, target: Symmetry, l_max: int) -> Array:
+    old, new = coupled_pairs(*source, l_max), coupled_pairs(*target, l_max)
+    angular = np.zeros((2, len(radial_dipole_weights(gauge, 0, 0)), len(old), len(new)))
+    for electron, (a, ket), (b, bra) in product((0, 1), enumerate(old), enumerate(new)):
+        if coupling := dipole_coupling(bra, target.L, ket, source.L, electron):
+            angular[electron, :, a, b] = coupling * np.array(radial_dipole_weights(gauge, bra[electron], ket[electron]))
+    return np.concatenate(angular)
 
 
 def _mass_polarization(atom: Atom, pairs: list[Pair], L: int) -> list[Array]:
@@ -97,21 +128,22 @@ class PairBlock:
         self.space = PairSpace(system.splines.basis, symmetry, system.atom.spin)
         self.size, pairs = self.space.size, self.space.pairs
         self.planes = Planes(self.space, system.splines.reach)
-        self._identity = np.eye(len(pairs))
+        self._bras: dict[tuple[Wave, ...], Array] = {}
+        self.identity = np.eye(len(pairs))
         barriers = [np.diag([l * (l + 1) for l in momenta]) for momenta in zip(*pairs, strict=True)]
         multipoles = [
             [[multipole_coupling(bra, rank, ket, symmetry.L) for bra in pairs] for ket in pairs]
             for rank in system.ranks
         ]
         recoil = _mass_polarization(system.atom, pairs, symmetry.L) if system.atom.recoil else []
-        self._angular = np.array([0 * self._identity, self._identity, self._identity, *barriers, *recoil, *multipoles])
-        self.operator = KroneckerSum(system.hamiltonian_terms, -self._angular, self.planes, self.planes)
-        self._overlap = KroneckerSum(system.overlap_terms, self._identity[None], self.planes, self.planes)
+        self.angular = np.array([0 * self.identity, self.identity, self.identity, *barriers, *recoil, *multipoles])
+        self.operator = KroneckerSum(system.hamiltonian_terms, -self.angular, self.planes, self.planes)
+        self._overlap = KroneckerSum(system.overlap_terms, self.identity[None], self.planes, self.planes)
         meet = system.splines.basis.cusp and not system.atom.spin and symmetry.parity == symmetry.L % 2
         self._contact = ContactTerm(system.splines, self.space, symmetry.L) if meet else None
 
     def apply(self, energy: float, vector: Array) -> Array:
-        self.operator.angular[0] = energy * self._identity
+        self.operator.angular[0] = energy * self.identity
         return self.operator(vector) if self._contact is None else self.operator(vector) - self._contact(vector)
 
     def overlap(self, vector: Array) -> Array:
@@ -126,8 +158,8 @@ class PairBlock:
 
     def _factors(self, matrix: str) -> tuple[RadialTerms, Array]:
         if matrix == "overlap":
-            return self._system.overlap_terms, self._identity[None]
-        return self._system.hamiltonian_terms, self._angular
+            return self._system.overlap_terms, self.identity[None]
+        return self._system.hamiltonian_terms, self.angular
 
     def row_lengths(self, matrix: str, start: int, stop: int, end_column: int) -> Array:
         return assembly.row_lengths(self.space, *self._factors(matrix), start, stop, end_column)
@@ -141,9 +173,18 @@ class PairBlock:
 
     def project(self, vector: Array, waves: list[Wave], orbitals: CoreOrbitals) -> Array:
         """P(r) = √2 ⟨core|Ψ⟩, the paper's appendix. The √2 counts either electron as the one that leaves."""
-        state = self.space.unpack(vector)
-        functions = np.empty((len(waves), self.space.outer), complex)
+        return np.sqrt(2) * self.bras(waves, orbitals) @ self.space.unpack(vector).reshape(self.space.outer, -1).T
+
+    def bras(self, waves: list[Wave], orbitals: CoreOrbitals) -> Array:
+        """⟨core| of each wave, as [wave, (i p)]."""
+        if (key := tuple(waves)) not in self._bras:
+            weighted = {name: self._system.radial_overlap @ orbital for name, orbital in orbitals.items()}
+            self._bras[key] = self.kets(waves, weighted)
+        return self._bras[key]
+
+    def kets(self, waves: list[Wave], orbitals: CoreOrbitals) -> Array:
+        inner, pairs = self.space.inner, self.space.pairs
+        kets = np.zeros((len(waves), inner, len(pairs)), complex)
         for row, (n, l_core, l) in enumerate(waves):
-            bra = (self._system.radial_overlap @ orbitals[n, l_core])[: self.space.inner]
-            functions[row] = np.sqrt(2) * (state[:, :, self.space.pairs.index((l_core, l))] @ bra)
-        return functions
+            kets[row, :, pairs.index((l_core, l))] = orbitals[n, l_core][:inner]
+        return kets.reshape(len(waves), inner * len(pairs))

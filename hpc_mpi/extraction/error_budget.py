@@ -58,7 +58,8 @@ class ErrorBudget:
         self._path_steps = [step for each in self._path for step in layout.steps_at(each)]
         parts = [self._box_errors(each) for each in self._path]
         self._causes: dict[str, Array] = {cause: np.sum([part[cause] for part in parts], axis=0) for cause in parts[0]}
-        self._causes["inexact"] = _PER_RESIDUAL * records["step_residual"][:, self._path_steps].sum(axis=1)
+        solves = np.where(np.isnan(records["step_error"]), records["step_residual"], records["step_error"])
+        self._causes["inexact"] = _PER_RESIDUAL * solves[:, self._path_steps].sum(axis=1)
         self._common: Array = np.sum(list(self._causes.values()), axis=0) + _ROUNDING
         self.basis = basis_errors(layout, records, node, self.rows)
         self.tail = _ratio(uncounted(layout, records, node), self._total**2)

@@ -4,6 +4,7 @@ import json
 import zlib
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.basis.error_formulas import shells_held
 from hpc_mpi.job.model import Job
 from hpc_mpi.job.records import Point, solve_fields
+from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.physics.chain import Step, chain_of, nodes_of, precedes
 from hpc_mpi.physics.channels import Wave, waves_of
 from hpc_mpi.physics.light import Node
@@ -36,10 +38,12 @@ class Layout:
     def steps(self) -> tuple[Step, ...]:
         return chain_of(self.job.atom, self.job.light)
 
+    def waves_of_block(self, symmetry: Symmetry) -> list[Wave]:
+        return waves_of(self.job.atom, symmetry, self.job.basis.l_max, self.shells)
+
     @cached_property
     def _waves_by_step(self) -> list[list[Wave]]:
-        atom, l_max = self.job.atom, self.job.basis.l_max
-        return [[], *(waves_of(atom, step.symmetry, l_max, self.shells) for step in self.steps[1:])]
+        return [[], *(self.waves_of_block(step.symmetry) for step in self.steps[1:])]
 
     @cached_property
     def waves(self) -> list[Wave]:
@@ -55,7 +59,11 @@ class Layout:
         return np.array([wave.n_core for wave in self.waves])
 
     def rows(self, step: int) -> slice:
-        return slice(*np.searchsorted(self.step_of_wave, [step, step + 1]))
+        return slice(self._first_rows[step], self._first_rows[step + 1])
+
+    @cached_property
+    def _first_rows(self) -> list[int]:
+        return [0, *accumulate(map(len, self._waves_by_step))]
 
     def steps_at(self, node: Node) -> list[int]:
         return [index for index, step in enumerate(self.steps) if step.node == node]
@@ -91,9 +99,10 @@ class Layout:
                 ("fit_error", "<f8", waves),
                 ("fit_bias", "<c16", waves),
                 ("incoming", "<f8", waves),
+                ("step_error", "<f8", steps),  # what the solve may leave in an amplitude, relatively
                 ("step_source", "<f8", steps),  # ‖b‖ of (E − H) x = b
-                ("step_size", "<f8", steps),  # |⟨x|x⟩|, where a state may be near
-                ("step_detuning", "<f8", steps),  # |E − ⟨H⟩|, likewise
+                ("step_size", "<f8", steps),  # |⟨x|x⟩|
+                ("step_detuning", "<f8", steps),  # |E − ⟨H⟩|
                 ("twin_shift", "<c16", waves),
                 ("twin_beyond", "<f8", steps),
                 ("twin_weight", "<f8"),  # 0 with no twin

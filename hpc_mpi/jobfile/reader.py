@@ -64,7 +64,7 @@ def _read_job(typed: dict[str, Any]) -> Job:
 
     basis = complete_basis(atom, light, energies, extraction.n_max, given)
     chosen = tuple(field.name for field in fields(Basis) if field.name not in given)
-    chosen += ("n_max",) * ("n_max" not in tables["extraction"])
+    chosen += tuple(key for key, name in (("n_max", "extraction"), ("tolerance", "solver")) if key not in tables[name])
     job = Job(atom, light, energies, basis, extraction, solver, adaptive, chosen)
     check_job(job)
     check_window(extraction.window, basis)

@@ -13,7 +13,6 @@ from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.records import Point
 from hpc_mpi.planning.cost import allowance
 from hpc_mpi.planning.twin import twin_of
-from hpc_mpi.solvers.driven import DrivenChain
 from hpc_mpi.solvers.engine import Engine
 from hpc_mpi.storage.header import Header
 from hpc_mpi.sweep.kind import Resources
@@ -25,21 +24,20 @@ class Amplitudes:
 
     def __init__(self, layout: Layout, resources: Resources) -> None:
         group, method, memory, heartbeat = resources
-        self.layout, self.engine = layout, Engine(layout.job, group, method, allowance(layout.job, memory), heartbeat)
+        self.layout = layout
+        self.engine = Engine(layout.job, group, method, allowance(layout.job, method, memory), heartbeat)
 
     def prepare(self) -> float:
-        energy = self.engine.prepare(self.layout.shells)
-        self.aim(energy)
-        return energy
+        self.aim(self.engine.prepare(self.layout))
+        return self.layout.initial_energy
 
     def aim(self, initial_energy: float) -> None:
-        """All groups and all runs of a sweep count from the one stored energy."""
         self.layout = replace(self.layout, initial_energy=initial_energy)
-        self._chain: DrivenChain = self.engine.chain(self.layout)
+        self.engine.aim(self.layout)
         self._fitter = Fitter(self.layout)
 
     def solve(self, energies: list[float]) -> Iterator[Point]:
-        for point in self._chain.solve(energies):
+        for point in self.engine.solve(energies):
             started = time.perf_counter()
             self._fitter.fit(point)
             point.record["seconds"] += time.perf_counter() - started

@@ -9,6 +9,7 @@ import numpy as np
 
 from hpc_mpi.basis.error_formulas import confinement_error
 from hpc_mpi.basis.pair_space import count_unknowns
+from hpc_mpi.basis.short_box import has_outside
 from hpc_mpi.job.model import Job
 from hpc_mpi.physics.angular import coupled_pairs
 from hpc_mpi.physics.atom import Symmetry
@@ -19,6 +20,7 @@ from hpc_mpi.solvers.allowance import Allowance
 
 LONGEST_SLICE = 64
 REUSE_BYTES = 160e6
+FEWEST_TO_INTERPOLATE = 12
 _PYTHON_BYTES = 110e6
 _REFERENCE_SPEED = 40e9
 _LARGEST_INDEX = 2**31 - 1
@@ -68,11 +70,32 @@ def reuse_capacity(job: Job) -> int:
     return min(points, int(np.clip(REUSE_BYTES / chain_bytes, 12, 96)))
 
 
-def allowance(job: Job, memory: float) -> Allowance:
-    spare_bytes = max(0.0, 0.8 * memory - _in_one_basis(job, "krylov").own_bytes)
+def allowance(job: Job, solver: str, memory: float) -> Allowance:
     return Allowance(
-        _in_one_basis(job, "mumps").fits(memory, 1), spare_bytes, reuse_capacity(job), expected_points(job)
+        tolerance=working_tolerance(job, solver),
+        mumps_fits=_in_one_basis(job, "mumps").fits(memory, 1),
+        spare_bytes=max(0.0, 0.8 * memory - _in_one_basis(job, "krylov").own_bytes),
+        kept_solutions=reuse_capacity(job),
+        expected_points=expected_points(job),
+        learnt_bytes=REUSE_BYTES / 2 * is_split(job, solver),
     )
+
+
+def _may_approximate(job: Job, solver: str) -> bool:
+    """A tolerance that the user gave holds for the residual in the whole basis. MUMPS is the check of the rest."""
+    return job.atom.electrons == 2 and solver == "krylov" and job.solver.reuse and "tolerance" in job.chosen
+
+
+def is_split(job: Job, solver: str) -> bool:
+    return _may_approximate(job, solver) and has_outside(job.basis)
+
+
+def working_tolerance(job: Job, solver: str) -> float:
+    """Few energies cost little more when solved well, and an adaptive sweep looks for the faintest tails."""
+    accuracy, is_long = min(job.basis.accuracy, 1e-3), len(job.energies) >= FEWEST_TO_INTERPOLATE and not job.adaptive
+    if is_split(job, solver):
+        return accuracy / (10 if is_long else 100)
+    return accuracy / 100 if is_long and _may_approximate(job, solver) else job.solver.tolerance
 
 
 def predict(job: Job, solver: str) -> Cost:

@@ -52,7 +52,8 @@ def _in_basis(job: Job, widening: float, l_max: int, tolerance: float) -> Job:
     splines = splines_for(widening * basis.spacing, basis.order, basis.r0, basis.r_max)
     return replace(
         job,
-        basis=replace(basis, splines=splines, l_max=l_max, cusp=job.atom.electrons == 2),
+        basis=replace(basis, splines=splines, l_max=l_max, cusp=job.atom.electrons == 2, accuracy=10 * basis.accuracy),
         extraction=replace(job.extraction, method="improved"),
-        solver=replace(job.solver, method="krylov", tolerance=tolerance),
+        solver=replace(job.solver, method="krylov", tolerance=tolerance, reuse=True),
+        chosen=(*job.chosen, "tolerance"),
     )

@@ -1,11 +1,16 @@
 """A job's operators with the solver of one rank group, and what is found once before the sweep."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from math import sqrt
 from typing import Any
 
 from hpc_mpi.basis.discretize import discretize
+from hpc_mpi.errors import InputError
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.model import Job
+from hpc_mpi.job.records import Point
 from hpc_mpi.solvers.allowance import Allowance
 from hpc_mpi.solvers.driven import DrivenChain
 from hpc_mpi.solvers.eigenstates import initial_state
@@ -13,6 +18,9 @@ from hpc_mpi.solvers.gmres import Solver
 from hpc_mpi.solvers.krylov import KrylovSolver
 from hpc_mpi.solvers.mumps import MumpsSolver
 from hpc_mpi.solvers.orbitals import core_orbitals
+from hpc_mpi.solvers.split.chain import SplitChain
+from hpc_mpi.solvers.split.steps import Stalled
+from hpc_mpi.solvers.steps import WholeSteps
 
 
 class Engine:
@@ -27,13 +35,42 @@ class Engine:
         fallback = self.mumps if allowance.mumps_fits else None
         krylov = KrylovSolver(self.system, heartbeat, fallback, allowance.spare_bytes)
         self.solver: Solver = self.mumps if method == "mumps" else krylov
+        self._split: SplitChain | None = None
+        self._whole: WholeSteps | None = None
 
-    def prepare(self, shells: int) -> float:
+    def prepare(self, layout: Layout) -> float:
         """Find the ion's orbitals and the initial state, and return the energy of that."""
-        atom, tolerance = self._job.atom, max(1e-12, self._job.solver.tolerance / 100)
-        self._orbitals = core_orbitals(self.system.splines, atom, shells)
-        energy, self._initial = initial_state(self.system, self.solver, self._orbitals, tolerance, self._heartbeat)
+        if self._allowance.learnt_bytes:
+            with suppress(Stalled, InputError):
+                self._split = SplitChain(layout, self._allowance, self._heartbeat)
+        energy = self._prepare_whole(layout) if self._split is None else self._split.initial_energy
+        self.aim(replace(layout, initial_energy=energy))
+        return energy
+
+    def _prepare_whole(self, layout: Layout) -> float:
+        atom, tolerance = self._job.atom, max(1e-12, self._allowance.tolerance / 100)
+        orbitals = core_orbitals(self.system.splines, atom, layout.shells)
+        energy, vector = initial_state(self.system, self.solver, orbitals, tolerance, self._heartbeat)
+        initial = vector * sqrt(atom.reduced_mass)  # a wave's speed is μk, and B² is its flux
+        self._whole = WholeSteps(layout, self.system, self.solver, initial, orbitals, self._allowance)
         return atom.reduced_mass * energy.real
 
-    def chain(self, layout: Layout) -> DrivenChain:
-        return DrivenChain(layout, self.system, self.solver, self._initial, self._orbitals, self._allowance)
+    def aim(self, layout: Layout) -> None:
+        """All groups and all runs of a sweep count from the one stored initial energy."""
+        self.layout = layout
+        if self._split is not None:
+            self._split.aim(layout)
+        if self._whole is not None:
+            self._chain = DrivenChain(layout, self._whole, self._allowance.tolerance)
+
+    def solve(self, energies: list[float]) -> Iterator[Point]:
+        if self._split is None:
+            yield from self._chain.solve(energies)
+            return
+        for omega in energies:
+            if (point := self._split.solve(omega)) is None:
+                if self._whole is None:
+                    self._prepare_whole(self.layout)
+                    self.aim(self.layout)
+                [point] = self._chain.solve([omega])
+            yield point

@@ -21,7 +21,7 @@ FIRST_CYCLE = 100
 class Solution:
     """`residual` is ‖b − (E S − H) x‖ / ‖b‖. `trouble` says why it is above the tolerance, if it is."""
 
-    vector: Array
+    vector: Any
     residual: float
     iterations: int
     method: str

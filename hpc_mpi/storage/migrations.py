@@ -15,7 +15,7 @@ from hpc_mpi.job.model import Job, job_from_tables, job_to_tables
 FORMAT_VERSION = 2
 
 _FIRST_VERSION_OF_FIELD = dict.fromkeys(
-    ("step_source", "step_size", "step_detuning", "twin_shift", "twin_beyond", "twin_weight"), 2
+    ("step_error", "step_source", "step_size", "step_detuning", "twin_shift", "twin_beyond", "twin_weight"), 2
 )
 
 

@@ -51,10 +51,10 @@ class SavedSweep:
 
     @property
     def pending(self) -> Array:
-        """The job's energies that have no record, or one that was solved to a looser tolerance than the job's."""
+        """The job's energies that have no record, or one that was solved to a looser tolerance than it gives."""
         job, records = self.header.job, self.records
         rough = ((records["step_residual"] > job.solver.tolerance) & (records["resonant"] == 0)).any(axis=1)
-        return self._apart_from(~rough | (records["failed"] != 0))
+        return self._apart_from(~(rough & ("tolerance" not in job.chosen)) | (records["failed"] != 0))
 
     @property
     def to_solve(self) -> Array:

@@ -20,7 +20,8 @@ from hpc_mpi.sweep.world import mpi
 
 @contextmanager
 def engine_alone(job: Job, memory: float) -> Iterator[Engine]:
-    engine = Engine(job, mpi().COMM_SELF, choose_groups(job, 1, memory).cost.solver, allowance(job, memory))
+    method = choose_groups(job, 1, memory).cost.solver
+    engine = Engine(job, mpi().COMM_SELF, method, allowance(job, method, memory))
     try:
         with threadpool_limits(1):
             yield engine

@@ -12,6 +12,7 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.settings import Basis, splines_for
 from hpc_mpi.errors import InputError
+from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.model import Job
 from hpc_mpi.jobfile.atom_table import read_term
 from hpc_mpi.jobfile.quantities import HARTREE, parse_quantity
@@ -80,7 +81,7 @@ def find_resonances(job: Job, term: str, near: str | None, count: int) -> list[R
 
 def _initial_energy(job: Job) -> float:
     with engine_alone(job, node_memory()) as engine:
-        return engine.prepare(1)
+        return engine.prepare(Layout(job, 1, job.atom.rough_energy))
 
 
 def _search(job: Job, symmetry: Symmetry, shift: float, count: int) -> tuple[Array, Array, Array]:

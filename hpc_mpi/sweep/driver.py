@@ -112,10 +112,10 @@ class Sweep:
     def _begin(self, ranks: RankGroups, facts: dict[str, Any], deadline: float) -> Header:
         self._output.begin(facts, self._versions)
         self._progress.say(f"Initial state: {self._output.header.facts['initial_energy']:.9f} hartree")
-        cost, longest, leaders = ranks.cost, LONGEST_SLICE, [group[0] for group in ranks.groups]
+        cost, longest, leaders = ranks.cost, 16 * LONGEST_SLICE, [group[0] for group in ranks.groups]
         if cost.solver == "mumps":  # its points finish only near the end of their slice
             spare = (deadline - time.monotonic()) / 2 - cost.slice_seconds
-            longest = int(min(longest, max(1, spare / cost.point_seconds)))
+            longest = int(min(LONGEST_SLICE, max(1, spare / cost.point_seconds)))
 
         def make_schedule(energies: list[float]) -> Schedule:
             return Schedule(energies, len(leaders), longest, whole=cost.solver == "mumps")

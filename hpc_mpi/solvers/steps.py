@@ -1,0 +1,98 @@
+"""What the chain needs of a space in which its steps are solved, and the whole basis as one."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.basis.system import CoreOrbitals, System
+from hpc_mpi.job.layout import Layout
+from hpc_mpi.solvers.allowance import Allowance
+from hpc_mpi.solvers.gmres import Equation, Solution, Solver
+from hpc_mpi.solvers.reuse import ReducedBasis
+
+# A solution that joins the reduced basis is solved further than asked, so that its neighbours need no solve.
+# In a short sweep they need one anyway.
+OVERSOLVE = 0.03
+FEWEST_POINTS_TO_OVERSOLVE = 50
+
+
+class Drive(NamedTuple):
+    """One term of a source: `coefficient` times the dipole operator on the `state` of an earlier `step`."""
+
+    coefficient: complex
+    step: int
+    state: Any
+
+
+class Solved(NamedTuple):
+    """`error` is the relative error that the solve may leave in an amplitude. `size` is |⟨x|x⟩|."""
+
+    solution: Solution
+    error: float
+    source_norm: float
+    size: float
+    detuning: float
+
+
+class Steps(Protocol):
+    initial: Any
+
+    def solve(self, index: int, energy: float, drives: list[Drive], tolerance: float) -> Solved: ...
+
+    def growth(self, index: int, energy: float, state: Any) -> float:
+        """‖(E S − H)⁻¹ S x‖ / ‖x‖, roughly."""
+
+    def project(self, index: int, state: Any) -> Array:
+        """The channel functions, as spline coefficients [wave, spline]."""
+
+
+class WholeSteps:
+    def __init__(
+        self,
+        layout: Layout,
+        system: System,
+        solver: Solver,
+        initial: Array,
+        orbitals: CoreOrbitals,
+        allowance: Allowance,
+    ) -> None:
+        self._layout, self._system, self._solver, self._orbitals = layout, system, solver, orbitals
+        self.initial, self._capacity = initial, allowance.kept_solutions
+        self._aim = OVERSOLVE if allowance.expected_points >= FEWEST_POINTS_TO_OVERSOLVE else Equation.aim
+        self._reduced: dict[int, ReducedBasis] = {}
+
+    def source(self, index: int, drives: list[Drive]) -> Array:
+        steps, gauge = self._layout.steps, self._layout.job.light.gauge
+        terms = (c * self._system.dipole(gauge, steps[s].symmetry, steps[index].symmetry, x) for c, s, x in drives)
+        return np.asarray(sum(terms))
+
+    def solve(self, index: int, energy: float, drives: list[Drive], tolerance: float) -> Solved:
+        symmetry, source = self._layout.steps[index].symmetry, self.source(index, drives)
+        solution = self._solve_with_reuse(index, Equation(symmetry, energy, source, tolerance))
+        x = solution.vector
+        size = abs(complex(x @ self._system.block(symmetry).overlap(x)))
+        detuning = abs(complex(x @ source)) / size if size else np.inf
+        return Solved(solution, solution.residual, float(np.linalg.norm(source)), size, detuning)
+
+    def growth(self, index: int, energy: float, state: Array) -> float:
+        symmetry = self._layout.steps[index].symmetry
+        again = self._solver.solve(Equation(symmetry, energy, self._system.block(symmetry).overlap(state), 1e-2))
+        return float(np.linalg.norm(again.vector) / np.linalg.norm(state))
+
+    def project(self, index: int, state: Array) -> Array:
+        block, waves = self._system.block(self._layout.steps[index].symmetry), self._layout.waves
+        return block.project(state, waves[self._layout.rows(index)], self._orbitals)
+
+    def _solve_with_reuse(self, index: int, equation: Equation) -> Solution:
+        if not self._capacity:
+            return self._solver.solve(equation)
+        if index not in self._reduced:
+            self._reduced[index] = ReducedBasis(self._system.block(equation.symmetry), self._capacity)
+        reduced = self._reduced[index]
+        guess = reduced.guess(equation.energy.real, equation.source)
+        solution = self._solver.solve(replace(equation, guess=guess, aim=self._aim))
+        if solution.iterations and not solution.trouble:
+            reduced.add(solution.vector)
+        return solution
