@@ -5,3 +5,8 @@ from typing import Any
 import numpy as np
 
 Array = np.ndarray[Any, np.dtype[Any]]
+
+
+def norms(rows: Array) -> Array:
+    """Along the last axis."""
+    return np.asarray(np.sqrt((abs(rows) ** 2).sum(axis=-1)))

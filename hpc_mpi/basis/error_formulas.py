@@ -32,7 +32,7 @@ def core_radius_needed(charge: int, energy: Array) -> Array:
     ν is the principal quantum number, not an integer, of an ion that has all of the energy.
     """
     with np.errstate(divide="ignore"):
-        nu = np.maximum(2, charge / np.sqrt(2 * np.maximum(-energy, 0)))
+        nu = np.maximum(1.3, charge / np.sqrt(2 * np.maximum(-energy, 0)))
     return (14 * nu + 4 * nu**2) / charge
 
 

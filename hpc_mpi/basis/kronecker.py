@@ -9,6 +9,7 @@ and a table of four-index integrals takes over.
 """
 
 from collections.abc import Callable
+from copy import copy
 from functools import partial
 from typing import NamedTuple
 
@@ -41,11 +42,16 @@ def _tiles(bands: Array, height: int) -> Array:
     return tiles
 
 
-def _parts(matrices: Array) -> tuple[Array, Array]:
+def _single(arrays: list[Array]) -> list[Array]:
+    """Subnormal numbers would slow some processors down."""
+    return [np.where(abs(array) > 1e-30, array.clip(-1e33, 1e33), 0).astype(np.float32) for array in arrays]
+
+
+def _parts(matrices: Array) -> list[Array]:
     """The real parts of a stack, and the imaginary parts from the first complex matrix on."""
     is_complex = matrices.imag.any(axis=(1, 2))
     first = np.argmax(is_complex) if is_complex.any() else len(matrices)
-    return matrices.real.copy(), matrices[first:].imag.copy()
+    return [matrices.real.copy(), matrices[first:].imag.copy()]
 
 
 class RadialTerms:
@@ -62,13 +68,20 @@ class RadialTerms:
         tiles = _tiles(inner, INNER_TILE).transpose(0, 2, 3, 1)
         self.inner_tiles = _parts(tiles.reshape(len(tiles), INNER_TILE, -1))
         self.outer_tiles = [self._real_form(tile) for tile in _tiles(outer, OUTER_TILE)]
-        self.near_tiles = None
+        self.near_tiles: list[Array] | None = None
         if near is not None:
             table = np.zeros((rows, self.reach + 1, self.count, width + self.reach, width), complex)
             for term in range(self.count):
                 for distance, integrals in enumerate(near(term).swapaxes(0, 1)):
                     table[:, distance, term, distance : distance + width] = integrals
             self.near_tiles = _parts(table.reshape(rows, (self.reach + 1) * self.count, -1))
+
+    def rounded(self, scales: Array) -> "RadialTerms":
+        """In single precision. Each term's scale moves from its inner factor to its outer, to keep both in range."""
+        rough = RadialTerms(self.inner / scales[:, None, None], self.outer * scales[:, None, None])
+        rough.inner_tiles, rough.outer_tiles = _single(rough.inner_tiles), _single(rough.outer_tiles)
+        rough.near_tiles = self.near_tiles and _single(self.near_tiles)
+        return rough
 
     @staticmethod
     def _real_form(tile: Array) -> Array:
@@ -102,19 +115,24 @@ class Planes:
         self._filled = self.input[reach : reach + outer]
         margins = [(0, 0), (reach, inner + reach - rows), (0, 0)]
         self._gather = 2 * np.pad(space.index, margins)[:, None] + np.arange(2)[:, None, None]
-        self._weight = np.pad(space.weight, margins)[:, None]
+        self._weight: Array = np.pad(space.weight, margins)[:, None]
         j, i, p = np.nonzero(space.stored)
         self._scatter = np.ravel_multi_index((j[:, None], np.arange(2), i[:, None], p[:, None]), self.output.shape)
         self._scale = np.repeat(1 / space.weight[space.stored], 2)
 
+    def rounded(self) -> "Planes":
+        """A second pair of arrays, in single precision."""
+        rough, reach = copy(self), (self.input.shape[2] - self.output.shape[2]) // 2
+        rough.input, rough.output = (np.zeros(array.shape, np.float32) for array in (self.input, self.output))
+        rough._filled, rough._weight = rough.input[reach:][: len(self._filled)], self._weight.astype(np.float32)
+        return rough
+
     def load(self, vector: Array) -> None:
-        np.take(vector.view(float), self._gather, out=self._filled, mode="clip")
+        np.take(vector.view(float).astype(self.input.dtype, copy=False), self._gather, out=self._filled, mode="clip")
         self._filled *= self._weight
 
     def read(self) -> Array:
-        parts = np.take(self.output, self._scatter.ravel(), mode="clip")
-        parts *= self._scale
-        return parts.view(complex)
+        return np.asarray((np.take(self.output, self._scatter.ravel(), mode="clip") * self._scale).view(complex))
 
 
 class KroneckerSum:
@@ -125,7 +143,7 @@ class KroneckerSum:
         self.operations = 0  # useful real operations in one product, not counting the tiles' zeros
         self._calls: list[Callable[[], object]] = []
         cells = 2 * radial.count * OUTER_TILE * source.input.shape[2]
-        self._scratch = np.zeros((2, cells * max(angular.shape[1:])))
+        self._scratch = np.zeros((2, cells * max(angular.shape[1:])), angular.dtype)
         for index, tile in enumerate(radial.outer_tiles):
             self._plan_far(index * OUTER_TILE, tile)
         if radial.near_tiles is not None:
@@ -193,8 +211,8 @@ class KroneckerSum:
         patches = as_strided(self.source.input, (rows, *shape), (j + i, j, i, c, p))
         j, c, i, p = self.target.output.strides
         out = as_strided(self.target.output, (rows, 2, reach + 1, pairs), (j + i, c, j, p))
-        copies = np.empty((NEAR_TILE, *shape))
-        radial_done = np.empty((NEAR_TILE, 2, real.shape[1], pairs))
+        copies = np.empty((NEAR_TILE, *shape), real.dtype)
+        radial_done = np.empty((NEAR_TILE, 2, real.shape[1], pairs), real.dtype)
         for start in range(0, rows, NEAR_TILE):
             count = min(NEAR_TILE, rows - start)
             these, done = slice(start, start + count), radial_done[:count]

@@ -23,6 +23,8 @@ class RadialBlock:
     def apply(self, energy: float, vector: Array) -> Array:
         return energy * self.overlap(vector) - self.matrices["hamiltonian"] @ vector
 
+    apply_roughly = apply
+
     def overlap(self, vector: Array) -> Array:
         return self.matrices["overlap"] @ vector
 

@@ -31,7 +31,9 @@ def short_box(atom: Atom, basis: Basis) -> Basis:
     quadratic, even, _ = basis.intervals
     decay_length = (2 * (atom.first_threshold - atom.rough_energy)) ** -0.5
     turning_point = 2 * atom.residual_charge * decay_length**2
-    shared = max(border(basis) + 2 * basis.order - 1, int(basis.breakpoints.searchsorted(1.5 * turning_point)), quadratic + 1)
+    shared = max(
+        border(basis) + 2 * basis.order - 1, int(basis.breakpoints.searchsorted(1.5 * turning_point)), quadratic + 1
+    )
     if shared >= quadratic + even:
         return basis
     r0 = float(basis.breakpoints[shared])

@@ -30,6 +30,9 @@ class Block(Protocol):
     def apply(self, energy: float, vector: Array) -> Array:
         """(E S − H) vector."""
 
+    def apply_roughly(self, energy: float, vector: Array) -> Array:
+        """The same in single precision, where that is faster."""
+
     def overlap(self, vector: Array) -> Array:
         """S vector."""
 

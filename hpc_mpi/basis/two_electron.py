@@ -67,6 +67,11 @@ class TwoElectrons:
         return RadialTerms(inner, outer, near)
 
     @cached_property
+    def rough_terms(self) -> RadialTerms:
+        powers = np.pad(self.ranks, (self.hamiltonian_terms.count - len(self.ranks), 0))
+        return self.hamiltonian_terms.rounded((10 / self.atom.charge) ** powers)
+
+    @cached_property
     def screened_orbitals(self) -> ScreenedOrbitals:
         return ScreenedOrbitals(self.splines, self.atom)
 
@@ -143,8 +148,19 @@ class PairBlock:
         self._contact = ContactTerm(system.splines, self.space, symmetry.L) if meet else None
 
     def apply(self, energy: float, vector: Array) -> Array:
-        self.operator.angular[0] = energy * self.identity
-        return self.operator(vector) if self._contact is None else self.operator(vector) - self._contact(vector)
+        return self._apply(self.operator, energy, vector)
+
+    def apply_roughly(self, energy: float, vector: Array) -> Array:
+        return self._apply(self._rough_operator, energy, vector)
+
+    def _apply(self, operator: KroneckerSum, energy: float, vector: Array) -> Array:
+        operator.angular[0] = energy * self.identity
+        return operator(vector) if self._contact is None else operator(vector) - self._contact(vector)
+
+    @cached_property
+    def _rough_operator(self) -> KroneckerSum:
+        planes = self.planes.rounded()
+        return KroneckerSum(self._system.rough_terms, -self.angular.astype(np.float32), planes, planes)
 
     def overlap(self, vector: Array) -> Array:
         return self._overlap(vector)

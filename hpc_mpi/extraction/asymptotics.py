@@ -1,10 +1,12 @@
 """What a channel function is made of far from the nucleus: the terms that the improved fit is given."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag
 
-from hpc_mpi.arrays import Array
+from hpc_mpi.arrays import Array, norms
 from hpc_mpi.extraction.tapered_fit import Model
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.physics.channels import dipole_eigenchannels
@@ -17,9 +19,8 @@ _DIPOLE_BETWEEN_SHELLS = 0.1  # times n n′/Z
 
 
 class Shell(NamedTuple):
-    """The waves of one step that leave the ion in shell n, and their eigenchannels."""
+    """The waves of one node that leave the ion in shell n, and their eigenchannels."""
 
-    step: int
     node: Node
     n: int
     rows: Array
@@ -27,15 +28,16 @@ class Shell(NamedTuple):
     mixing: Array
 
 
-def shells_of_steps(layout: Layout) -> list[Shell]:
-    shells = []
+def shells_of_nodes(layout: Layout) -> list[Shell]:
+    parts: dict[tuple[Node, int], list[tuple[Array, Array, Array]]] = {}
     for index, step in enumerate(layout.steps):
         for n in layout.thresholds:
             if len(rows := np.flatnonzero((layout.step_of_wave == index) & (layout.shell_of_wave == n))):
                 waves = tuple(layout.waves[row] for row in rows)
                 eigenchannels = dipole_eigenchannels(layout.job.atom.charge, step.symmetry.L, waves)
-                shells.append(Shell(index, step.node, n, rows, *eigenchannels))
-    return shells
+                parts.setdefault((step.node, n), []).append((rows, *eigenchannels))
+    joined = {key: tuple(zip(*each, strict=True)) for key, each in parts.items()}
+    return [Shell(*key, np.hstack(rows), np.hstack(b), block_diag(*m)) for key, (rows, b, m) in joined.items()]
 
 
 class Asymptotics:
@@ -43,14 +45,16 @@ class Asymptotics:
 
     def __init__(self, layout: Layout, shells: list[Shell], omega: float, r: Array, values: Array) -> None:
         self._layout, self._atom, self._r, self._values = layout, layout.job.atom, r[:, None], values
-        self._sizes = {(shell.step, shell.n): np.linalg.norm(values[:, shell.rows]) for shell in shells}
+        self._strengths = np.zeros((len(layout.steps), layout.shells + 2))
+        np.add.at(self._strengths, (layout.step_of_wave, layout.shell_of_wave), (abs(values) ** 2).sum(axis=0))
         # The shell after the last is not stored, but it couples to that one.
         numbers = [*layout.thresholds, *[layout.shells + 1] * (self._atom.electrons - 1)]
-        self.k = {
-            (node, n): float(layout.wave_number(node, n, omega))
-            for node in {shell.node for shell in shells}
-            for n in numbers
-        }
+        nodes = list({shell.node for shell in shells})
+        excess = np.subtract.outer(
+            [layout.energy(node, omega) for node in nodes], [*map(self._atom.threshold, numbers)]
+        )
+        numerical = np.sqrt(2 * np.maximum(excess, 0) / self._atom.reduced_mass).ravel().tolist()
+        self.k = dict(zip(product(nodes, numbers), numerical, strict=True))
         every = {(self.k[shell.node, shell.n], barrier) for shell in shells for barrier in shell.barriers}
         wanted = sorted(key for key in every | {(k, 0.0) for k in self.k.values()} if key[0])
         self._waves = {}
@@ -88,15 +92,16 @@ class Asymptotics:
         radius, r = shell.n**2 / self._atom.charge, self._r
         quadrupole = 0.5 * radius**2 * (1 - 1 / max(1, shell.n) ** 2) / r**2
         polarization = 0.75 * radius**3 / self._atom.charge / r**3
-        return (np.hstack([quadrupole, polarization]) / self._local(self.k[shell.node, shell.n])).clip(max=1)
+        return np.minimum(np.hstack([quadrupole, polarization]) / self._local(self.k[shell.node, shell.n]), 1)
 
     def _neighbours(self, shell: Shell) -> list[Array]:
         """The ion's dipole d mixes in the waves of the shells next to this one, by about d/(ΔE r²)."""
         atom, r, terms = self._atom, self._r, []
-        own_sizes = np.linalg.norm(self.eigenchannels(shell), axis=0).clip(1e-100)
+        sizes = np.sqrt(self._strengths[self._layout.step_of_wave[shell.rows]])
         for n in (shell.n - 1, shell.n + 1):
             if k := self.k.get((shell.node, n)):
-                size = self._sizes.get((shell.step, n), self._sizes[shell.step, shell.n]) / own_sizes
+                size = np.where(sizes[:, n] > 0, sizes[:, n], sizes[:, shell.n])
+                size /= np.maximum(norms(self.eigenchannels(shell).T), 1e-100)
                 dipole = _DIPOLE_BETWEEN_SHELLS * n * shell.n / atom.charge
                 mixing = (dipole / abs(atom.threshold(n) - atom.threshold(shell.n)) / r**2).clip(max=1)
                 shapes = np.hstack([mixing, mixing * (1 - r / r[-1])])

@@ -4,9 +4,9 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.splines import Splines
-from hpc_mpi.extraction.asymptotics import Asymptotics, Shell, shells_of_steps
+from hpc_mpi.extraction.asymptotics import Asymptotics, Shell, shells_of_nodes
 from hpc_mpi.extraction.published_fit import PublishedFit
-from hpc_mpi.extraction.tapered_fit import Coefficients, TaperedFit, sample_radii
+from hpc_mpi.extraction.tapered_fit import SAMPLES_PER_INTERVAL, Coefficients, TaperedFit, sample_radii
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.records import Point
 
@@ -22,30 +22,31 @@ class Fitter:
     """
 
     def __init__(self, layout: Layout) -> None:
-        self._layout, self._shells, job = layout, shells_of_steps(layout), layout.job
+        self._layout, self._shells, job = layout, shells_of_nodes(layout), layout.job
         splines, window = (Splines(job.basis), job.extraction.window or (WINDOW_START * job.basis.r0, job.basis.r0))
         self._r = sample_radii(*window, job.basis.spacing)
         self._sample, self._tapered = splines.sample(self._r)[0], TaperedFit(self._r)
+        thresholds = [layout.thresholds[n] for n in layout.shell_of_wave]
+        self._potentials = job.atom.residual_charge / self._r[:, None] - thresholds
         self._published = PublishedFit(layout, splines) if job.extraction.method == "paper" else None
 
     def fit(self, point: Point) -> None:
         record, omega = point.record, float(point.record["photon_energy"])
-        values = self._sample @ point.functions.T
+        is_known = np.isfinite(point.functions).all(axis=1)
+        functions = np.where(is_known[:, None], point.functions, 0)
+        values = self._sample @ functions.T
         asymptotics = Asymptotics(self._layout, self._shells, omega, self._r, values)
+        outgoing, bias, error = np.zeros((3, len(functions)), complex)
+        incoming = self._sizes(omega, values)
         for shell in self._shells:
-            rows, k = shell.rows, asymptotics.k[shell.node, shell.n]
-            unit, outgoing = np.sqrt(k / (2 * np.pi)), None
-            if not np.isfinite(values[:, rows]).all():
-                fitted = Coefficients(*np.full((3, len(rows)), np.nan))
-            elif not k:
-                fitted = self._closed(shell, omega, values[:, rows])
-            else:
-                fitted = self._improved(shell, asymptotics, unit)
+            if k := asymptotics.k[shell.node, shell.n]:
+                rows, unit = shell.rows, np.sqrt(k / (2 * np.pi))
+                outgoing[rows], error[rows], incoming[rows] = self._improved(shell, asymptotics, unit)
                 if self._published is not None:
-                    outgoing = -unit * self._published(omega, rows, point.functions)[1][:, 0]
-            record["outgoing"][rows] = fitted.outgoing if outgoing is None else outgoing
-            record["fit_bias"][rows] = record["outgoing"][rows] - fitted.outgoing
-            record["fit_error"][rows], record["incoming"][rows] = fitted.error, fitted.incoming
+                    bias[rows] = -unit * self._published(omega, rows, functions)[1][:, 0] - outgoing[rows]
+        fields = {"outgoing": outgoing + bias, "fit_bias": bias, "fit_error": error.real, "incoming": incoming}
+        for name, fitted in fields.items():
+            record[name] = np.where(is_known, fitted, np.nan)
         record["fit_key"] = self._layout.fit_key
 
     def _improved(self, shell: Shell, asymptotics: Asymptotics, unit: float) -> Coefficients:
@@ -53,8 +54,9 @@ class Fitter:
         shares = (unit * shell.mixing) ** 2
         return Coefficients(-unit * shell.mixing @ outgoing, np.sqrt(shares @ error**2), np.sqrt(shares @ incoming**2))
 
-    def _closed(self, shell: Shell, omega: float, values: Array) -> Coefficients:
-        energy = self._layout.energy(shell.node, omega) - self._layout.thresholds[shell.n]
-        momentum = np.sqrt(2 * abs(energy + self._layout.job.atom.residual_charge / self._r))
-        size = np.sqrt(momentum @ abs(values) ** 2 / (2 * np.pi * len(momentum)))
-        return Coefficients(0 * size, 0 * size, size)
+    def _sizes(self, omega: float, values: Array) -> Array:
+        """Of each wave in the window, as if it were a running one."""
+        layout, sparsely = self._layout, slice(None, None, SAMPLES_PER_INTERVAL)
+        energies = np.array([layout.energy(step.node, omega) for step in layout.steps])[layout.step_of_wave]
+        momenta = np.sqrt(2 * abs(energies + self._potentials[sparsely]))
+        return np.asarray(np.sqrt((momenta * abs(values[sparsely]) ** 2).mean(axis=0) / (2 * np.pi)))

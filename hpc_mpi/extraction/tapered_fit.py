@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import lapack
 
-from hpc_mpi.arrays import Array
+from hpc_mpi.arrays import Array, norms
 
 SAMPLES_PER_INTERVAL = 3
 KAISER_BETA = 6.0
@@ -60,8 +61,8 @@ class TaperedFit:
         self._windows = [_Window(r[int(share * len(r)) :]) for share in WINDOW_STARTS]
 
     def __call__(self, model: Model, values: Array) -> Coefficients:
-        fits = (window.fit(model, values) for window in self._windows)
-        outgoing, error, incoming = map(np.array, zip(*fits, strict=True))
+        triangles = np.concatenate([window.triangles(model, values) for window in self._windows])
+        outgoing, error, incoming = (part.reshape(len(self._windows), -1) for part in _ridge(triangles))
         weights = ((error.min(axis=0) + 1e-300) / (error + 1e-300)) ** 4
         weights /= weights.sum(axis=0)
         mean = (weights * outgoing).sum(axis=0)
@@ -84,33 +85,36 @@ class _Window:
         chebyshev = np.polynomial.chebyshev.chebvander(inverse, _MOST_POWERS - 1)
         self._powers = chebyshev * _PRIOR_DECAY ** np.arange(_MOST_POWERS)
 
-    def fit(self, model: Model, values: Array) -> Coefficients:
+    def triangles(self, model: Model, values: Array) -> Array:
+        """For each function, R of the QR decomposition of its terms and then its values. It holds all that they say."""
         own, count = slice(-len(self._powers), None), max(3, _MOST_COLUMNS // max(1, len(model.modulation)))
         powers = self._powers[:, None, None, :count] * np.ones((len(model.modulation), 1))
         powers[..., 1:] *= model.modulation[:, None]
         final = model.final[own, :, None]
         modulated = (model.intermediate[own, :, :, None] * powers).reshape(*final.shape[:2], -1)
         parts = _FINAL_PRIOR * final, final.conj(), model.corrections[own], modulated, values[own, :, None]
-        columns = np.concatenate(parts, axis=-1)
-        averaged = self._average @ columns.reshape(len(columns), -1)
-        averaged = averaged.reshape(-1, *columns.shape[1:]).swapaxes(0, 1)
-        return _ridge(averaged[..., :-1], averaged[..., -1])
+        columns = np.ascontiguousarray(np.concatenate(parts, axis=-1))
+        radii, functions, terms = columns.shape
+        averaged = (self._average @ columns.reshape(radii, -1).view(float)).view(complex).reshape(-1, functions, terms)
+        factors = np.zeros((functions, terms, terms), complex)
+        for index, factor in enumerate(factors):
+            factor[: len(averaged)] = lapack.zgeqrf(averaged[:, index])[0][:terms]
+        return np.triu(factors)
 
 
-def _ridge(design: Array, data: Array) -> Coefficients:
-    """For design[function, row, column], whose first two columns are the final wave and its reflection."""
-    size = np.linalg.norm(data, axis=1) / np.linalg.norm(design[..., 1], axis=1)
-    data = data / np.where(size > 0, size, 1)[:, None]
-    left, singular, right = np.linalg.svd(design, full_matrices=design.shape[1] < design.shape[2])
-    right, unseen = np.split(right[..., :2], [singular.shape[1]], axis=1)
-    along = np.einsum("frs,fr->fs", left.conj(), data)
-    outside = np.linalg.norm(data - np.einsum("frs,fs->fr", left, along), axis=1)
-    noise = np.full(len(data), 1e-2)
+def _ridge(triangles: Array) -> Coefficients:
+    """The first two columns are the final wave and its reflection, and the last is the data."""
+    size = norms(triangles[..., -1]) / norms(triangles[..., 1])
+    data = triangles[..., -1] / np.where(size > 0, size, 1)[:, None]
+    left, singular, right = np.linalg.svd(triangles[:, :-1, :-1])
+    along, squares = np.einsum("frs,fr->fs", left.conj(), data[:, :-1]), singular**2
+    strengths, outside = abs(along) ** 2, abs(data[:, -1:]) ** 2
+    variance = np.full((len(data), 1), 1e-4)
     for _ in range(7):  # the noise is what the fit leaves over, and the fit depends on the noise
-        inverse = 1 / (singular**2 + noise[:, None] ** 2)
-        damping = noise[:, None] ** 2 * inverse
-        noise = (_NOISE_PER_MISFIT * np.hypot(outside, np.linalg.norm(damping * along, axis=1))).clip(1e-13)
-    outgoing, incoming = np.einsum("fsc,fs->cf", right.conj(), along * singular * inverse)
-    variance = (abs(right[..., 0]) ** 2 * damping).sum(axis=1) + (abs(unseen[..., 0]) ** 2).sum(axis=1)
-    scale = size * _FINAL_PRIOR
-    return Coefficients(scale * outgoing, scale * np.sqrt(variance), size * abs(incoming))
+        inverse = 1 / (squares + variance)
+        damping = variance * inverse
+        misfit = outside + (damping * damping * strengths).sum(axis=1, keepdims=True)
+        variance = np.maximum(_NOISE_PER_MISFIT**2 * misfit, 1e-26)
+    outgoing, incoming = np.einsum("fsc,fs->cf", right[..., :2].conj(), along * singular * inverse)
+    scale, spread = size * _FINAL_PRIOR, np.sqrt((abs(right[..., 0]) ** 2 * damping).sum(axis=1))
+    return Coefficients(scale * outgoing, scale * spread, size * abs(incoming))

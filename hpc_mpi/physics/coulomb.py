@@ -11,8 +11,9 @@ from scipy.special import loggamma
 from hpc_mpi.arrays import Array
 
 _SERIES_TERMS = 44
-_TAYLOR_TERMS = 22
-_PHASE_PER_STEP = 1.5
+_TAYLOR_TERMS = 24
+_PHASE_PER_STEP = 2.0
+_MOST_PER_STEP = 16
 # Beyond this Z/k the series starts so far out that one call of mpmath is cheaper than the way back.
 _LARGEST_SERIES_ETA = 40.0
 
@@ -21,12 +22,25 @@ def outgoing_waves(k: Array, barrier: Array, charge: float, r: Array) -> tuple[A
     """w and dw/dr as [wave, radius], for k[wave], barrier[wave] and rising r[radius]."""
     k, barrier = np.asarray(k, float)[:, None], np.asarray(barrier, float)[:, None]
     value, slope = _at_outer_end(k, barrier, charge, r[-1])
-    per_bohr = _phase_per_log_radius(k.max(), abs(barrier).max(), charge, r[:-1]) / r[:-1]
-    counts = np.ceil(np.diff(r) * per_bohr / _PHASE_PER_STEP).clip(1).astype(int)
-    wanted = np.concatenate([[0], np.cumsum(counts)])
-    grid = np.interp(np.arange(wanted[-1] + 1), wanted, r)
-    values, slopes = _integrate(k, barrier, charge, grid[None, ::-1], value, slope)
-    return values[:, ::-1][:, wanted], slopes[:, ::-1][:, wanted]
+    phases = np.diff(r) * _phase_per_log_radius(k.max(), abs(barrier).max(), charge, r[:-1]) / r[:-1]
+    wanted = np.concatenate([[0], np.cumsum(np.ceil(phases / _PHASE_PER_STEP).clip(1))]).astype(int)
+    grid = np.interp(np.arange(wanted[-1], -1, -1), wanted, r)
+    # Where the radii are close, one Taylor series serves several.
+    stride = int(np.clip(_PHASE_PER_STEP / phases.max(initial=1e-9), 1, _MOST_PER_STEP))
+    groups = np.pad(grid, (0, -len(grid) % stride + 1), mode="edge")
+    anchors, steps = groups[::stride], np.diff(groups[::stride]).clip(max=-1e-100)
+    series = _taylor_series(k, barrier, charge, anchors[None, :-1], steps)
+    values, slopes = _carried(series, steps, value, slope)
+    powers = np.vander((groups[:-1] - np.repeat(anchors[:-1], stride)) / np.repeat(steps, stride), _TAYLOR_TERMS, True)
+    powers = powers.reshape(len(steps), stride, -1)
+    lowered = powers[..., :-1] * (np.arange(1, _TAYLOR_TERMS) / steps[:, None, None])
+    by_step = series.transpose(3, 0, 1, 2).reshape(len(steps), _TAYLOR_TERMS, -1)
+    starts = np.stack([values.T[:-1, None], slopes.T[:-1, None]], axis=2)
+    waves, derivatives = (
+        (each.reshape(len(steps), stride, 2, -1) * starts).sum(axis=2).reshape(-1, len(k))[wanted[-1] - wanted].T
+        for each in (powers @ by_step, lowered @ by_step[:, 1:])
+    )
+    return waves, derivatives
 
 
 def regular_wave(outgoing: Array, k: float, l: int, charge: float) -> Array:
@@ -37,7 +51,7 @@ def regular_wave(outgoing: Array, k: float, l: int, charge: float) -> Array:
 
 def _phase_per_log_radius(k: Array, barrier: Array, charge: float, r: Array) -> Array:
     # The constant keeps each step well inside the Taylor radius, which the origin sets.
-    return np.sqrt((k * r) ** 2 + 2 * charge * r + abs(barrier) + 80)
+    return np.sqrt((k * r) ** 2 + 2 * charge * r + abs(barrier) + 140)
 
 
 def _at_outer_end(k: Array, barrier: Array, charge: float, end: float) -> tuple[Array, Array]:
@@ -49,7 +63,8 @@ def _at_outer_end(k: Array, barrier: Array, charge: float, end: float) -> tuple[
     phase = np.log(far / end) * _phase_per_log_radius(k, barrier, charge, far)
     if steps := int(np.ceil(phase.max() / _PHASE_PER_STEP)):
         grid = far * (end / far) ** np.linspace(0, 1, steps + 1)
-        value, slope = _integrate(k, barrier, charge, grid, value, slope)
+        lengths = np.diff(grid).clip(max=-1e-100)
+        value, slope = _carried(_taylor_series(k, barrier, charge, grid[:, :-1], lengths), lengths, value, slope)
     return value[:, -1:], slope[:, -1:]
 
 
@@ -76,9 +91,9 @@ def _tricomi(k: float, barrier: float, charge: float, r: float) -> tuple[complex
         return complex(value), complex(slope)
 
 
-def _integrate(k: Array, barrier: Array, charge: float, grid: Array, value: Array, slope: Array) -> tuple[Array, Array]:
-    """Carry value and slope from grid[:, 0] to every point of the grid."""
-    transfer = _taylor_transfers(k, barrier, charge, grid[:, :-1], np.diff(grid))
+def _carried(series: Array, steps: Array, value: Array, slope: Array) -> tuple[Array, Array]:
+    """Value and slope at the start, and after every step."""
+    transfer = np.stack([series.sum(axis=0), np.tensordot(np.arange(_TAYLOR_TERMS), series, 1) / steps])
     reach = 1
     while reach < transfer.shape[-1]:  # cumulative matrix product, by doubling
         later, earlier = transfer[..., reach:], transfer[..., :-reach]
@@ -88,21 +103,16 @@ def _integrate(k: Array, barrier: Array, charge: float, grid: Array, value: Arra
     return np.hstack([value, values]), np.hstack([slope, slopes])
 
 
-def _taylor_transfers(k: Array, barrier: Array, charge: float, r: Array, step: Array) -> Array:
-    """The matrices [2, 2, wave, step] that take (w, w′) from r to r + step."""
-    step = np.where(step == 0, 1e-100, step)
+def _taylor_series(k: Array, barrier: Array, charge: float, r: Array, step: Array) -> Array:
+    """[power of t, solution, wave, step] of w(r + t · step), for the solutions with (w, w′) = (1, 0) and (0, 1)."""
     x = step / r
+    quadratic, linear = (x * step * k) ** 2, x**2 * step * 2 * (k * k * r + charge)
     constant = x**2 * ((k * r) ** 2 + 2 * charge * r - barrier)
-    linear, quadratic = x**2 * step * 2 * (k * k * r + charge), (x * step * k) ** 2
-    zero = np.zeros((2, *constant.shape))
-    c0, c1 = zero.copy(), zero.copy()
-    c0[0], c1[1] = 1, step
-    before_last, last, value, slope = zero, zero, c0 + c1, c1.copy()
-    for n in range(_TAYLOR_TERMS):
-        c2 = (2 * n * (n + 1) * x) * c1 + (n * (n - 1) * x * x + constant) * c0
-        c2 += linear * last + quadratic * before_last
-        c2 *= -1 / ((n + 1) * (n + 2))
-        value += c2
-        slope += (n + 2) * c2
-        before_last, last, c0, c1 = last, c0, c1, c2
-    return np.stack([value, slope / step])
+    n = np.arange(_TAYLOR_TERMS - 2)[:, None, None]
+    factors = np.stack(np.broadcast_arrays(quadratic, linear, n * (n - 1) * x * x + constant, 2 * n * (n + 1) * x), 1)
+    factors /= -((n + 1) * (n + 2))[:, None]
+    series = np.zeros((_TAYLOR_TERMS + 2, 2, *constant.shape))
+    series[2, 0], series[3, 1] = 1, step
+    for power, earlier in enumerate(factors):
+        np.einsum("aws,abws->bws", earlier, series[power : power + 4], out=series[power + 4])
+    return series[2:]

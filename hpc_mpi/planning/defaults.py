@@ -34,6 +34,7 @@ _LARGEST_BOX_FOR_BEATS = 4000
 _LARGEST_FULL_SQUARE = 120
 _FINER_PER_DIGIT, _LARGER_PER_DIGIT = 1.15, 1.25  # the knots and the box, for each digit of basis.accuracy
 _BOX_PER_SHELL = 4.5  # times n²/Z
+_WIDE_CORE = 44  # times 1/Z
 FEWEST_SHELLS = 5
 
 
@@ -83,6 +84,8 @@ def complete_basis(atom: Atom, light: Light, energies: tuple[float, ...], n_max:
     spacing = default_spacing(atom, light, omega, order) / _FINER_PER_DIGIT**digits
 
     core = float(core_radius_needed(atom.charge, np.array(highest_energy(atom, light, omega))))
+    if "l_max" in given or digits > 0:  # a job with its own l_max keeps its numbers
+        core = max(core, _WIDE_CORE / atom.charge)
     r0 = _box(atom, light, omega, rules, scale, _LARGER_PER_DIGIT**digits)
     if atom.electrons == 2:
         if given.get("core_radius", core) is None or given.get("core_radius", core) > 0.7 * r0:

@@ -1,4 +1,4 @@
-"""PETSc's flexible GMRES on a block's matrix-free operator, judged by the true residual."""
+"""Flexible GMRES on a block's matrix-free operator, judged by the true residual."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,11 +10,13 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.system import Block, Operator
 from hpc_mpi.physics.atom import Symmetry
-from hpc_mpi.solvers.petsc import PETSc, Shell, destroying, shell_matrix
+from hpc_mpi.solvers.petsc import Cycles
 
 # Restarted GMRES stalls among the many states near the double-ionization threshold, so each cycle that
 # does not finish is followed by one twice as long. PETSc allocates only the vectors that it gets to use.
 FIRST_CYCLE = 100
+# How far a cycle in single precision can lower the residual, and how far it surely does what it reports.
+ROUGH_REDUCTION, TRUSTED_REDUCTION = 5e-7, 1e-5
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,8 @@ class Solution:
 class Equation:
     """(E S − H) x = source in one block, to be solved to a relative `tolerance`.
 
-    If the `guess` is not good enough, the iteration aims at `aim` times the tolerance.
+    If the `guess` is not good enough, the iteration aims at `aim` times the tolerance. With `roughly`
+    it runs in single precision for as long as that helps. Unless `checked`, it may skip the last true residual.
     """
 
     symmetry: Symmetry
@@ -41,6 +44,8 @@ class Equation:
     tolerance: float
     guess: Array | None = None
     aim: float = 0.8
+    roughly: bool = False
+    checked: bool = True
 
 
 class Solver(Protocol):
@@ -49,9 +54,9 @@ class Solver(Protocol):
     def solve(self, equation: Equation) -> Solution: ...
 
 
-def shifted(block: Block, energy: complex, vector: Array) -> Array:
+def shifted(block: Block, energy: complex, vector: Array, roughly: bool = False) -> Array:
     """(E S − H) vector, for a complex energy too."""
-    product = block.apply(energy.real, vector)
+    product = (block.apply_roughly if roughly else block.apply)(energy.real, vector)
     return product + 1j * energy.imag * block.overlap(vector) if energy.imag else product
 
 
@@ -82,38 +87,25 @@ def gmres(
         heartbeat()
         return approximate(direction)
 
-    shells = Shell(operator), Shell(precondition)
-    with destroying(PETSc.KSP().create(PETSc.COMM_SELF), shell_matrix(block.size, shells[0])) as (ksp, matrix):
-        budget, cycle = _configure(ksp, matrix, shells[1], method, max_iterations), FIRST_CYCLE
-        with destroying(*matrix.createVecs()) as (correction, right):
-            while residual > equation.tolerance and iterations < budget:
-                right.array_w[:] = remainder
-                ksp.setGMRESRestart(length := min(cycle, budget))
-                wanted = equation.aim * equation.tolerance / residual
-                ksp.setTolerances(rtol=wanted, max_it=min(length, budget - iterations))
-                ksp.solve(right, correction)
-                for shell in shells:
-                    shell.reraise()
-                iterations += max(1, ksp.getIterationNumber())
-                improved = vector + correction.array_r
-                remainder = source - operator(improved)
-                previous, new = residual, float(np.linalg.norm(remainder)) / scale
-                if new < previous:
-                    vector, residual = improved, new
-                if ksp.getIterationNumber() == cycle < longest_cycle:
-                    cycle = min(2 * cycle, longest_cycle)
-                elif not new < previous / 2:
+    length, roughly = FIRST_CYCLE, equation.roughly
+    with Cycles(block.size, lambda x: operator(x, roughly), precondition, method, max_iterations) as cycles:
+        while residual > equation.tolerance and iterations < cycles.budget:
+            wanted = equation.aim * equation.tolerance / residual
+            if roughly and wanted < ROUGH_REDUCTION:  # in two equal halves
+                wanted = max(ROUGH_REDUCTION, wanted**0.5)
+            correction, count, reduction = cycles.run(remainder, wanted, min(length, cycles.budget - iterations))
+            improved, iterations = vector + correction, iterations + count
+            if not equation.checked and reduction > TRUSTED_REDUCTION and reduction * residual <= equation.tolerance:
+                return Solution(improved, reduction * residual, iterations, method)
+            missed = source - operator(improved)
+            previous, new = residual, float(np.linalg.norm(missed)) / scale
+            if new < previous:
+                vector, remainder, residual = improved, missed, new
+            if count == length < longest_cycle:
+                length = min(2 * length, longest_cycle)
+            elif not new < previous / (30 if roughly else 2):
+                if not roughly:
                     break
+                roughly = False
     trouble = f"{method} stalled at a residual of {residual:.1e} after {iterations} iterations"
     return Solution(vector, residual, iterations, method, "" if residual <= equation.tolerance else trouble)
-
-
-def _configure(ksp: Any, matrix: Any, preconditioner: Shell, prefix: str, max_iterations: int) -> int:
-    ksp.setOptionsPrefix(f"{prefix}_")
-    ksp.setOperators(matrix)
-    ksp.setType("fgmres")
-    ksp.getPC().setType("python")
-    ksp.getPC().setPythonContext(preconditioner)
-    ksp.setTolerances(atol=0, max_it=max_iterations)
-    ksp.setFromOptions()
-    return int(ksp.getTolerances()[3])

@@ -7,8 +7,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from hpc_mpi.basis.system import System
-from hpc_mpi.solvers.gmres import FIRST_CYCLE, Equation, Solution, Solver, gmres
+from hpc_mpi.basis.system import Block, System
+from hpc_mpi.solvers.gmres import FIRST_CYCLE, Equation, Solution, Solver, gmres, shifted
 
 MAX_ITERATIONS = 1500
 
@@ -23,9 +23,13 @@ class KrylovSolver:
     heartbeat: Callable[[], None] = lambda: None
     fallback: Solver | None = None
     spare_bytes: float = 0.0  # for longer cycles of GMRES
+    checked: bool = True  # False if whoever takes the solutions tests them
 
     def solve(self, equation: Equation) -> Solution:
         block = self.system.block(equation.symmetry)
+        if self.system.atom.electrons == 1 and (exact := _banded(block, equation)).residual <= equation.tolerance:
+            return exact
+        equation = replace(equation, roughly=self.system.atom.electrons == 2, checked=self.checked)
         longest_cycle = FIRST_CYCLE + int(min(MAX_ITERATIONS, self.spare_bytes / (2 * equation.source.nbytes)))
         preconditioner = partial(block.preconditioner, equation.energy)
         solution = gmres(block, equation, preconditioner, "krylov", MAX_ITERATIONS, self.heartbeat, longest_cycle)
@@ -37,3 +41,10 @@ class KrylovSolver:
         second = self.fallback.solve(replace(equation, guess=solution.vector))
         trouble = second.trouble and f"{solution.trouble}; then {second.trouble}"
         return replace(second, iterations=solution.iterations + second.iterations, trouble=trouble)
+
+
+def _banded(block: Block, equation: Equation) -> Solution:
+    """One electron's preconditioner is the exact inverse."""
+    vector = block.preconditioner(equation.energy)(equation.source)
+    missed = np.linalg.norm(equation.source - shifted(block, equation.energy, vector))
+    return Solution(vector, float(missed / (np.linalg.norm(equation.source) or 1)), 1, "krylov")

@@ -1,11 +1,12 @@
 """PETSc and SLEPc, initialized, and the glue between their objects and numpy's."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import petsc4py
 
+from hpc_mpi.arrays import Array
 from hpc_mpi.basis.system import Operator
 from hpc_mpi.solvers.stack import ARGUMENTS
 
@@ -56,3 +57,32 @@ def destroying(*objects: Any) -> Iterator[tuple[Any, ...]]:
     finally:
         for each in objects:
             each.destroy()
+
+
+class Cycles(ExitStack):
+    """Cycles of flexible GMRES, as a context. `budget` is the most iterations, which PETSc's options may change."""
+
+    def __init__(self, size: int, operator: Operator, preconditioner: Operator, prefix: str, budget: int) -> None:
+        super().__init__()
+        self._shells = Shell(operator), Shell(preconditioner)
+        matrix, ksp = shell_matrix(size, self._shells[0]), PETSc.KSP().create(PETSc.COMM_SELF)
+        self._ksp, self._correction, self._source, _ = self.enter_context(destroying(ksp, *matrix.createVecs(), matrix))
+        ksp.setOptionsPrefix(f"{prefix}_")
+        ksp.setOperators(matrix)
+        ksp.setType("fgmres")
+        ksp.getPC().setType("python")
+        ksp.getPC().setPythonContext(self._shells[1])
+        ksp.setTolerances(atol=0, max_it=budget)
+        ksp.setFromOptions()
+        self.budget = int(ksp.getTolerances()[3])
+
+    def run(self, source: Array, reduction: float, length: int) -> tuple[Array, int, float]:
+        """The solution, the iterations, and the reduction of the residual that they report."""
+        self._source.array_w[:] = source
+        self._ksp.setGMRESRestart(length)
+        self._ksp.setTolerances(rtol=reduction, max_it=length)
+        self._ksp.solve(self._source, self._correction)
+        for shell in self._shells:
+            shell.reraise()
+        reached = self._ksp.getResidualNorm() / self._source.norm()
+        return self._correction.array_r.copy(), max(1, self._ksp.getIterationNumber()), reached

@@ -32,7 +32,7 @@ class SplitChain:
         self._layout, self._allowance, self._tolerance = layout, allowance, allowance.tolerance
         self._whole = TwoElectrons(job.atom, Splines(job.basis))
         self._short = TwoElectrons(job.atom, Splines(short_box(job.atom, job.basis)))
-        self._solver = KrylovSolver(self._short, heartbeat, None, allowance.spare_bytes)
+        self._solver = KrylovSolver(self._short, heartbeat, None, allowance.spare_bytes, checked=False)
         self._orbitals = core_orbitals(self._short.splines, job.atom, layout.shells)
         self._state = initial_state(
             self._short, self._solver, self._orbitals, OVERSOLVE * self._tolerance / 10, heartbeat
@@ -90,7 +90,9 @@ class SplitChain:
                 return point
         except (Stalled, np.linalg.LinAlgError):
             pass
-        for step, cut in zip(self._steps.steps[1:], cuts, strict=True):  # they did not help, and would slow all that follows
+        for step, cut in zip(
+            self._steps.steps[1:], cuts, strict=True
+        ):  # they did not help, and would slow all that follows
             step.space.cut = cut
             step.space.choose_channels()
         return None
