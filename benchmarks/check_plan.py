@@ -5,6 +5,7 @@ from math import inf
 
 from measure import ATI, BTI, heading, row, run, sweep_job
 
+from hpc_mpi import load_job
 from hpc_mpi.planning.rank_groups import choose_groups
 
 SMALL = {"splines": 60, "l_max": 3, "r0": 40, "r_max": 80, "core_radius": 14}
@@ -17,6 +18,7 @@ JOBS = {
     "He, K = 2, 60 points at 60 eV, ATI basis": (sweep_job(2, 59, 62, 60, ATI), 1),
     "He, K = 4, 3 points, ATI basis": (sweep_job(4, 22, 38, 3, ATI), 1),
     "He, K = 3, 30 points, 150 splines": (sweep_job(3, 8.3, 12, 30, BTI), 1),
+    "He, RABBITT, 31 points": (load_job("jobs/helium-rabbitt.toml"), 1),
     "He, K = 2, 2 points, R0 = 400": (sweep_job(2, 15, 28, 2, {"r0": 400}), 1),
     "He, K = 2, 32 points, `mumps`": (sweep_job(2, 13, 20, 32, SMALL, method="mumps"), 1),
     "He, K = 2, 2 points, `mumps` in a group": (

@@ -1,17 +1,19 @@
 """Running the real command, and timing it from outside."""
 
+import compileall
 import os
 import re
 import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import hpc_mpi
 
-COMMAND = str(Path(sys.executable).with_name("hpc-mpi"))
+BASELINE_COMMIT = "2814f27"  # release 1.0.0
 ATI = {"splines": 85, "order": 7, "l_max": 6, "r0": 50, "r_max": 85, "theta": 0.7}
 BTI = ATI | {"splines": 150, "r0": 120, "r_max": 170}
 SCRATCH = tempfile.TemporaryDirectory(prefix="hpc_mpi-bench-")
@@ -42,25 +44,33 @@ def sweep_job(
     return hpc_mpi.make_job(atom=atom, light={"photons": photons, "energy": energy}, basis=basis, solver=solver)
 
 
-def run(job: hpc_mpi.Job, ranks: int = 1) -> Run:
-    """With one core for each rank."""
+@cache
+def baseline() -> Path:
+    """A folder with the package as it was released."""
+    folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
+    archive = subprocess.check_output(["git", "archive", BASELINE_COMMIT, "hpc_mpi"], cwd=Path(__file__).parents[1])
+    subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+    compileall.compile_dir(folder, quiet=1)
+    return folder
+
+
+def run(job: hpc_mpi.Job, ranks: int = 1, old: bool = False, only_start: bool = False) -> Run:
+    """With one core for each rank. `old` runs the baseline, and `only_start` ends it at the first energy."""
     folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
     (folder / "job.toml").write_text(job.text)
     launcher = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"} | ({"PYTHONPATH": str(baseline())} if old else {})
     started, start_up, log = time.perf_counter(), 0.0, []
-    process = subprocess.Popen(
-        [*launcher, COMMAND, "run", "job.toml"],
-        cwd=folder,
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        stderr=subprocess.PIPE,
-        text=True,
-    )
+    command = [*launcher, sys.executable, "-m", "hpc_mpi", "run", "job.toml"]
+    process = subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.PIPE, text=True)
     for line in process.stderr:
         log.append(line)
         if re.search(r"\] 0/\d+ points", line) and not start_up:
             start_up = time.perf_counter() - started
+            if only_start:
+                process.kill()
     _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if status and not (only_start and start_up):
         sys.exit("".join(log))
     return Run(start_up, time.perf_counter() - started, 1024 * usage.ru_maxrss, folder / "job.h5")
 

@@ -87,7 +87,7 @@ def converged_one_electron(tables: dict[str, Any]) -> hpc_mpi.Job:
 
 def converged(tables: dict[str, Any]) -> hpc_mpi.Job:
     """With twice the partial waves, finer knots, a larger box and more shells than the defaults."""
-    job = hpc_mpi.make_job(**tables, basis={"l_max": 12}, extraction={"n_max": 7})  # l_max keeps the core wide
+    job = hpc_mpi.make_job(**tables, extraction={"n_max": 7})
     basis, confined = job.basis, job.basis.core_radius is not None
     r0, spacing = basis.r0 * (1.6 if confined else 1.35), basis.spacing / (1.45 if confined else 1.2)
     r_max = r0 + 1.5 * (basis.r_max - basis.r0)
@@ -96,7 +96,7 @@ def converged(tables: dict[str, Any]) -> hpc_mpi.Job:
         "l_max": job.atom.l + job.light.order + (8 if confined else 6),
         "r0": r0,
         "r_max": r_max,
-        "core_radius": 1.2 * basis.core_radius if confined else None,
+        "core_radius": 1.2 * max(basis.core_radius, 44 / job.atom.charge) if confined else None,
         "cusp": True,
     }
     return hpc_mpi.make_job(**tables, basis=larger, extraction={"n_max": 10})

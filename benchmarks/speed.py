@@ -1,120 +1,94 @@
-"""The tables of docs/performance.md: `make bench`. It needs two idle cores, 12 GB and a quarter of an hour.
+"""The tables of docs/performance.md: `make bench`. It needs the git history, two idle cores and half an hour.
 
-Name parts to run only those, as in `python benchmarks/speed.py kernels box`.
+Name parts to run only those, as in `python benchmarks/speed.py sweeps box`.
 """
 
-import json
-import subprocess
 import sys
 import time
-import timeit
-from dataclasses import replace
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from measure import ATI, BTI, COMMAND, SCRATCH, heading, row, run, sweep_job
-from threadpoolctl import threadpool_limits
+from measure import ATI, heading, row, run, sweep_job
 
-from hpc_mpi.basis.discretize import discretize
-from hpc_mpi.basis.settings import splines_for
+import hpc_mpi
 from hpc_mpi.kinds import kind_of
-from hpc_mpi.physics.atom import Symmetry
-from hpc_mpi.planning.machine import gemm_speed
 
-SMALL_HYDROGEN = {"splines": 60, "order": 7, "r0": 40, "r_max": 70}
+SMALL = {"splines": 60, "l_max": 3, "r0": 40, "r_max": 80}
 
 
-def against_mumps() -> None:
-    mumps = json.loads(subprocess.check_output([sys.executable, Path(__file__).with_name("baseline.py")]))
-    factorization, assembly = mumps["factorize L=2"], mumps["load L=2"]
-    short, long = run(sweep_job(2, 25.5, 32, 25, ATI)), run(sweep_job(2, 13, 24, 500, ATI))
-    alone = run(sweep_job(2, 32, 32, 1, ATI | {"core_radius": "full"}, method="krylov"))
-    for what, each, target in (
-        ("one energy alone, full square", alone, 50),
-        ("an energy of 25, from 25.5 to 32 eV", short, 500),
-        ("an energy of 500, from 13 to 24 eV", long, 2000),
-    ):
-        ratio = f"{factorization:.0f} s ÷ {each.per_energy:.3g} s = {factorization / each.per_energy:.0f}"
-        row(f"MUMPS factorization ÷ {what}", ratio, f"≥ {target}")
-    row(
-        "σ at 32 eV in that sweep, against MUMPS",
-        f"{abs(short.result.sigma_au[-1] / mumps['sigma_au'] - 1):.0e}",
-        "≤ 1e-5",
+def compare(what: str, job: hpc_mpi.Job, figure: str = "seconds") -> None:
+    old, new = (run(job, old=old, only_start=figure == "start_up") for old in (True, False))
+    before, now = getattr(old, figure), getattr(new, figure)
+    memories = f"{old.memory / 1e9:.2f}", f"{new.memory / 1e9:.2f}"
+    row(what, f"{before:.3g}", f"{now:.3g}", f"{before / now:.1f}", *memories)
+
+
+def sweeps() -> None:
+    heading("Work", "1.0.0 (s)", "Now (s)", "Gain", "1.0.0 (GB)", "Now (GB)")
+    compare("He, K = 2, 200 energies, 13 to 24 eV", sweep_job(2, 13, 24, 200, {}))
+    compare("He, K = 3, 150 energies, 13 to 18 eV", sweep_job(3, 13, 18, 150, {}))
+    compare("`jobs/helium-rabbitt.toml`", hpc_mpi.load_job("jobs/helium-rabbitt.toml"))
+    compare("H, K = 3, 300 energies, 4.6 to 20 eV", sweep_job(3, 4.6, 20, 300, {}, atom="H"))
+    compare("He, K = 2, one energy", sweep_job(2, 15, 15, 1, {}))
+    excited = {"atom": {"name": "He", "state": "1s4s 3S"}, "light": {"photons": 1, "energy": "60 eV"}}
+    compare(
+        "The initial state He 1s4s ³S in 330 bohr", hpc_mpi.make_job(**excited, extraction={"n_max": 12}), "start_up"
     )
-    row(
-        "Assembly ÷ factorization",
-        f"{assembly:.1f} s ÷ {factorization:.0f} s = {assembly / factorization:.3f}",
-        "≤ 0.1",
-    )
-    row(
-        "Memory of MUMPS; of `krylov`, full square",
-        f"{mumps['memory'] / 1e9:.1f} GB; {alone.memory / 1e9:.2f} GB",
-        "≤ 16; ≤ 2",
-    )
-    row("Start-up to the first solve", f"{short.start_up:.1f} s; full square {alone.start_up:.1f} s", "≤ 5 s")
-
-
-def kernels() -> None:
-    job = sweep_job(2, 25.5, 32, 25, ATI)
-    block = discretize(job.atom, job.basis).block(Symmetry(2, 0))
-    vector, precondition = np.ones(block.size, complex), block.preconditioner(-0.8)
-    for what, call, operations in (
-        ("Operator", lambda: block.apply(-0.8, vector), block.operator.operations),
-        ("Preconditioner", lambda: precondition(vector), block.screened.operations),
-    ):
-        seconds = np.median(timeit.repeat(call, number=10, repeat=9)) / 10
-        speed = f"{operations / seconds / 1e9:.0f} ÷ {gemm_speed() / 1e9:.0f} GFlop/s"
-        row(
-            f"{what} ({seconds * 1e3:.1f} ms) ÷ complex GEMM",
-            f"{speed} = {operations / seconds / gemm_speed():.2f}",
-            "0.4",
-        )
+    for low, high, count in ((25.5, 32, 25), (38.5, 39.45, 16), (42.5, 47.5, 16)):
+        job = sweep_job(2, low, high, count, ATI)
+        compare(f"He, K = 2, ATI basis, each of {count} energies from {low} to {high} eV", job, "per_energy")
+    compare("He, K = 2, 32 energies, `mumps` on 60 splines", sweep_job(2, 13, 20, 32, SMALL, method="mumps"))
 
 
 def box() -> None:
-    small, large = (
-        run(
-            sweep_job(2, 25.5, 32, 6, ATI | {"splines": splines_for(5 / 6, 7, r0, r0 + 35), "r0": r0, "r_max": r0 + 35})
-        )
-        for r0 in (100, 400)
-    )
-    ratios = f"{large.per_energy / small.per_energy:.1f}; {large.memory / small.memory:.1f}"
-    row("Time; memory for R0 = 400 ÷ R0 = 100", ratios, "≤ 5")
+    small, large = (run(sweep_job(2, 25.5, 32, 25, {"r0": r0})) for r0 in (100, 1600))
+    print(f"\nR0 = 1600 against 100: {large.seconds:.1f} s ÷ {small.seconds:.1f} s, in {large.memory / 1e9:.2f} GB")
 
 
-def factorization_reuse() -> None:
-    basis = {"splines": 60, "l_max": 3, "r0": 36, "r_max": 60}
-    reused, plain = (
-        run(sweep_job(2, 27, 27 + 0.01 * (count - 1), count, basis, method="mumps", reuse=reuse))
-        for count, reuse in ((64, True), (2, False))
-    )
-    ratio = f"{plain.per_energy:.1f} s ÷ {reused.per_energy:.2f} s = {plain.per_energy / reused.per_energy:.0f}"
-    row("`mumps`, a factorization at each energy ÷ reused", ratio, "≥ 10")
+def twin() -> None:
+    from hpc_mpi.studies.in_memory import main_table
+
+    print()
+    heading("Work", "Share that the twin adds")
+    start = run(sweep_job(1, 20, 20, 1, {}, atom="H")).seconds  # Python, MPI and the file
+    for what, job in {
+        "He, K = 2, one energy": sweep_job(2, 15, 15, 1, {}),
+        "He, K = 2, 200 energies": sweep_job(2, 13, 24, 200, {}),
+        "He, K = 3, 150 energies": sweep_job(3, 13, 18, 150, {}),
+        "He, K = 2, 25 energies, ATI basis": sweep_job(2, 25.5, 32, 25, ATI),
+    }.items():
+        seconds = []
+        for with_twin in (False, True):
+            started = time.process_time()
+            main_table(job, 4e9, with_twin)
+            seconds.append(start + time.process_time() - started)
+        row(what, f"{seconds[1] / seconds[0] - 1:.0%}")
 
 
 def two_ranks() -> None:
-    for what, job in (
-        ("200 energies with no reuse", sweep_job(2, 25.5, 32, 200, ATI | {"l_max": 3}, reuse=False)),
-        ("500 energies with reuse", sweep_job(2, 13, 24, 500, ATI)),
-    ):
-        one, two = run(job), run(job, ranks=2)
-        row(
-            f"Efficiency of 2 ranks, {what}",
-            f"{one.seconds:.1f} s ÷ (2 × {two.seconds:.1f} s) = {one.seconds / two.seconds / 2:.2f}",
-            "≥ 0.9",
-        )
+    print()
+    heading("Energies, K = 2, 13 to 24 eV", "Two copies, each (s)", "Two ranks (s)", "Efficiency")
+    for count in (200, 3000):
+        job = sweep_job(2, 13, 24, count, {})
+        with ThreadPoolExecutor(2) as pool:
+            copies = np.mean([each.seconds for each in pool.map(run, [job, job])])
+        shared = run(job, ranks=2).seconds
+        row(count, f"{copies:.1f}", f"{shared:.1f}", f"{copies / 2 / shared:.2f}")
 
 
-def memory() -> None:
-    for what, job, target in (
-        ("ATI basis, K = 4, 8.3 to 16 eV", sweep_job(4, 8.3, 16, 30, ATI), 0.7),
-        ("ATI basis, K = 4, 17 to 43.5 eV (full square)", sweep_job(4, 17, 43.5, 14, ATI), 0.7),
-        ("150-spline basis, K = 4", sweep_job(4, 6.2, 8.1, 30, BTI), 1.5),
-    ):
-        row(f"Memory per rank, {what}", f"{run(job).memory / 1e9:.2f} GB", f"≤ {target} GB")
+def scaling() -> None:
+    """A model of 100,000 energies from 13 to 24 eV. Each rank's stretch is really run, for one rank in the middle."""
+    total, dense = 100_000, run(sweep_job(2, 18, 19.1, 1000, {}))
+    collecting, writing = _serial_seconds_per_point(dense)
+    print(f"\nRank 0 takes {collecting * 1e3:.2f} ms to collect a point, and {writing * 1e3:.2f} ms to write it.\n")
+    heading("Ranks", "A rank's stretch (s)", "Rank 0, collecting (s)", "The final write (s)", "In all (s)")
+    for ranks in (100, 1000):
+        stretch = run(sweep_job(2, 18, 18 + 11 / ranks, total // ranks, {"r0": 160})).seconds
+        figures = stretch, total * collecting, total * writing, max(stretch, total * collecting) + total * writing
+        row(ranks, *(f"{each:.0f}" for each in figures))
 
 
-def collector() -> None:
+def _serial_seconds_per_point(solved) -> tuple[float, float]:
     """Rank 0's work for the points of a real sweep: receiving each, then tabulating, writing and checking all."""
     from hpc_mpi.storage.lock import locked
     from hpc_mpi.storage.result_writer import write_result
@@ -124,57 +98,26 @@ def collector() -> None:
     from hpc_mpi.sweep.output import Output
     from hpc_mpi.sweep.progress import Progress
     from hpc_mpi.sweep.schedule import Schedule
-    from hpc_mpi.sweep.world import mpi
 
-    solving = run(sweep_job(2, 25.5, 32, 25, ATI))
-    contents, comm = read_saved(solving.path).part(np.arange(4000) % 25), mpi().COMM_SELF
-    job, copy = contents.header.job, solving.path.with_name("copy.h5")
+    contents, comm = read_saved(solved.path).part(np.arange(4000) % 1000), mpi().COMM_SELF
+    job, copy = contents.header.job, solved.path.with_name("copy.h5")
     empty, group = Output(copy, kind_of(job), job, False, print), Mailbox(comm, TO_GROUP, TO_COLLECTOR)
-    rank_0 = Collector(comm, [0], empty, lambda energies: Schedule(energies * 1000, 1, 1, True), Progress(True))
+    rank_0 = Collector(comm, [0], empty, lambda energies: Schedule(energies * 5, 1, 1, True), Progress(True))
     started = time.perf_counter()
-    for record in contents.records:  # at worst, each point is a slice of its own
+    for record in contents.records:
         group.send(0, "point", record.tobytes())
-        group.send(0, "more")
         rank_0.poll()
         group.receive()
+    collected = time.perf_counter()
     with locked(copy, print):
         write_result(copy, contents, kind_of(job).groups, comm)
-    each = (time.perf_counter() - started) / len(contents.records)
-    row(
-        "Collecting and storing on rank 0 ÷ solving",
-        f"{each * 1e3:.2f} ms ÷ {solving.per_energy:.2f} s = {each / solving.per_energy:.4f}",
-        "≤ 0.05",
-    )
-    row("Ranks at which rank 0 would saturate (a model)", f"{solving.per_energy / each:.0f}", "≥ 500")
+    return (collected - started) / len(contents.records), (time.perf_counter() - collected) / len(contents.records)
 
-
-def many_points() -> None:
-    from hpc_mpi.storage.lock import locked
-    from hpc_mpi.storage.result_writer import write_result
-    from hpc_mpi.storage.saved import read_saved
-
-    few, many = (run(sweep_job(2, 7, 9.5, count, SMALL_HYDROGEN, atom="H", method="mumps")) for count in (500, 2000))
-    ratios = f"{many.per_energy / few.per_energy:.2f}; {many.memory / few.memory:.2f}"
-    row("Time per point; memory for 2,000 small points ÷ 500", ratios, "flat")
-
-    # Only the size matters here, so the 2,000 points are repeated.
-    contents = read_saved(many.path).part(np.arange(100_000) // 50)
-    contents.records["photon_energy"] += np.arange(100_000) % 50 * 1e-9
-    job = replace(contents.header.job, energies=tuple(contents.records["photon_energy"]))
-    with locked(path := Path(SCRATCH.name, "large.h5"), print):
-        write_result(path, replace(contents, header=replace(contents.header, job=job)), kind_of(job).groups)
-    seconds = timeit.timeit(lambda: subprocess.check_output([COMMAND, "export", path]), number=1)
-    row("`export` of 100,000 points", f"{seconds:.1f} s", "seconds")
-
-
-PARTS = [against_mumps, kernels, box, factorization_reuse, two_ranks, memory, many_points, collector]
 
 if __name__ == "__main__":
-    from hpc_mpi.sweep.world import mpi
+    from hpc_mpi.sweep.world import mpi, start_stack
 
-    mpi()  # before h5py is imported
-    heading("What", "Measured", "Target")
-    with threadpool_limits(1):
-        for part in PARTS:
-            if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
-                part()
+    start_stack(mpi().COMM_SELF)  # before h5py is imported
+    for part in (sweeps, box, twin, two_ranks, scaling):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()

@@ -1,6 +1,7 @@
 """The tables of docs/validation.md: `make validation`. The runs are kept in results/validation, and restart."""
 
 import re
+import sys
 import zlib
 from pathlib import Path
 
@@ -80,6 +81,17 @@ def helium() -> None:
         )
 
 
+def exact_helium() -> None:
+    section("Two electrons with defaults", "Target", "K", "eV", "σ", "Reference", "Difference", "Error bar")
+    found = []
+    for (atom, state, photons, energy), (sigma, _) in reference.HELIUM_LIMIT.items():
+        result = solve(atom={"name": atom, "state": state}, light={"photons": photons, "energy": f"{energy} eV"})
+        found.append((error := result.sigma[0] / sigma - 1, bar := result.sigma_error[0] / sigma))
+        row(f"{atom} {state}", photons, energy, f"{result.sigma[0]:.5e}", f"{sigma:.5e}", f"{error:+.0e}", f"{bar:.0e}")
+    error, bar = np.median(np.abs(found), axis=0)
+    print(f"\nThe median difference is {error:.0e}, and the median bar {bar:.0e}.")
+
+
 def published() -> None:
     section("Published values", "Source", "Target", "K", "Photon", "σ", "Published", "Difference")
     for source, atom, polarization, photons, energy, sigma in reference.PUBLISHED:
@@ -114,12 +126,12 @@ def energies() -> None:
         compare(atom, state, {}, energy)
     for l_max, limit in list(enumerate(reference.HELIUM_LIMITS_BY_L_MAX))[1:]:
         compare("He", "1s2 1S", {"splines": 130, "l_max": l_max, "r0": 10, "r_max": 17, "core_radius": "full"}, limit)
-    [state] = hpc_mpi.resonances(hpc_mpi.load_job("jobs/helium-resonances.toml"), "1Po")
+    [state] = hpc_mpi.resonances(job := hpc_mpi.load_job("jobs/helium-resonances.toml"), "1Po")
     for name, ours, wanted in (
         ("", state.energy, reference.HELIUM_2S2P_ENERGY),
         (", width", state.width, reference.HELIUM_2S2P_WIDTH),
     ):
-        row(f"He 2s2p 1P{name}", 12, f"{ours:.7f}", wanted, f"{ours - wanted:+.1e}")
+        row(f"He 2s2p 1P{name}", job.basis.l_max, f"{ours:.7f}", wanted, f"{ours - wanted:+.1e}")
 
 
 def rabbitt() -> None:
@@ -168,5 +180,6 @@ def paper() -> None:
 
 
 if __name__ == "__main__":
-    for table in (hydrogen, two_colours, helium, published, energies, paper, rabbitt):
-        table()
+    for table in (hydrogen, two_colours, helium, exact_helium, published, energies, paper, rabbitt):
+        if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            table()

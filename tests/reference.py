@@ -207,6 +207,8 @@ PUBLISHED = [
     ("Samson et al. 1994", "He", "linear", 1, "25 eV", 7.21e-18),
     ("Samson et al. 1994", "He", "linear", 1, "30 eV", 5.38e-18),
     ("Samson et al. 1994", "He", "linear", 1, "40 eV", 3.16e-18),
+    ("Samson et al. 1994", "He", "linear", 1, "50 eV", 2.02e-18),
+    ("Samson et al. 1994", "He", "linear", 1, "58 eV", 1.58e-18),
     ("Proulx and Shakeshaft 1993", "He", "linear", 2, "0.5265 au", 1.2183e-51),
     ("Proulx and Shakeshaft 1993", "He", "linear", 2, "0.6765 au", 8.0262e-52),
     ("Proulx and Shakeshaft 1993", "He", "linear", 2, "1.0 au", 2.67e-52),

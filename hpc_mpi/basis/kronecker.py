@@ -109,10 +109,10 @@ class Planes:
         self.space = space
         outer, rows, pairs = space.index.shape
         inner = space.inner + -space.inner % INNER_TILE
-        self.input = np.zeros((outer + OUTER_TILE + 3 * reach, 2, inner + 2 * reach, pairs))
-        self.output = np.zeros((outer + OUTER_TILE + reach, 2, inner, pairs))
+        self.input: Array = np.zeros((outer + OUTER_TILE + 3 * reach, 2, inner + 2 * reach, pairs))
+        self.output: Array = np.zeros((outer + OUTER_TILE + reach, 2, inner, pairs))
 
-        self._filled = self.input[reach : reach + outer]
+        self._filled: Array = self.input[reach : reach + outer]
         margins = [(0, 0), (reach, inner + reach - rows), (0, 0)]
         self._gather = 2 * np.pad(space.index, margins)[:, None] + np.arange(2)[:, None, None]
         self._weight: Array = np.pad(space.weight, margins)[:, None]

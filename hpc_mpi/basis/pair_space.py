@@ -38,6 +38,12 @@ class PairSpace:
         """X[j, i, p] for the inner splines i."""
         return vector[self.index[:, : self.inner]] * self.weight[:, : self.inner]
 
+    def widened(self, vector: Array, narrow: "PairSpace") -> Array:
+        """A vector of a space with the same splines and a smaller core radius."""
+        wide = np.zeros(self.size, complex)
+        wide[self.index[:, : narrow.stored.shape[1]][narrow.stored]] = vector
+        return wide
+
 
 def count_unknowns(basis: Basis, symmetry: Symmetry, spin: int) -> int:
     """`PairSpace.size`, without allocating anything."""

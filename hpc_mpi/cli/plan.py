@@ -10,7 +10,7 @@ from hpc_mpi.jobfile.reader import load_job
 from hpc_mpi.kinds import kind_of
 from hpc_mpi.physics.landmarks import landmarks
 from hpc_mpi.physics.units import HARTREE_EV
-from hpc_mpi.planning.cost import expected_points, unknowns
+from hpc_mpi.planning.effort import expected_points, unknowns
 from hpc_mpi.planning.machine import node_memory
 from hpc_mpi.planning.rank_groups import choose_groups
 from hpc_mpi.sweep.progress import duration

@@ -1,5 +1,6 @@
 """The error of the partial waves and the knots, from how far each amplitude moves in the twin basis."""
 
+from bisect import bisect
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from hpc_mpi.physics.light import Node
 # The change of σ passes through zero at some energies, and the error does not. These fill such gaps.
 _PER_REARRANGEMENT = 0.3
 _PER_TURN = 0.3
+_SMOOTH = 1e-3  # the miss of a cubic through four neighbours, relative to a wave's amplitude
+_WEAK = 0.03
 
 
 class TwinComparison:
@@ -21,7 +24,26 @@ class TwinComparison:
         rows = {key: row for row, key in enumerate(zip(own.step_of_wave, own.waves, strict=True))}
         places = np.array([rows.get(key, -1) for key in zip(twin.step_of_wave, twin.waves, strict=True)])
         self._shared, self._places, self._steps = places >= 0, places[places >= 0], twin.step_of_wave[places < 0]
-        self._weight = weight
+        self._weight, self._step_of_wave = weight, own.step_of_wave
+        self._energies: list[float] = []
+        self._compared: list[Array] = []
+
+    def interpolate(self, record: Array) -> bool:
+        """Where the amplitudes follow their neighbours', so does the twin's shift. Whether that is so here."""
+        omega = float(record["photon_energy"])
+        if not 0 < (place := bisect(self._energies, omega)) < len(self._energies) >= 4:
+            return False
+        first = min(max(0, place - 2), len(self._energies) - 4)
+        near, own = np.array(self._compared[first : first + 4]), record["outgoing"]
+        offsets = (near["photon_energy"] - omega) / np.ptp(near["photon_energy"])
+        weights = np.linalg.lstsq(np.vander(offsets).T, [0, 0, 0, 1], rcond=None)[0]
+        of_step = np.sqrt(np.bincount(self._step_of_wave, abs(own) ** 2))[self._step_of_wave]
+        follows = abs(weights @ near["outgoing"] - own) <= _SMOOTH * (abs(own) + _WEAK * of_step)
+        if not follows.all() or abs(weights).sum() > 3:
+            return False
+        record["twin_shift"], record["twin_beyond"] = weights @ near["twin_shift"], abs(weights @ near["twin_beyond"])
+        record["twin_weight"] = self._weight
+        return True
 
     def enter(self, record: Array, twin: Array | None) -> None:
         """A wave that the twin lacks or fails to give counts as moved by all of its size."""
@@ -32,6 +54,9 @@ class TwinComparison:
             record["twin_shift"][self._places] += amplitudes[self._shared]
             np.add.at(record["twin_beyond"], self._steps, abs(amplitudes[~self._shared]) ** 2)
             record["seconds"] += twin["seconds"]
+            place = bisect(self._energies, omega := float(record["photon_energy"]))
+            self._energies.insert(place, omega)
+            self._compared.insert(place, record.copy())
 
 
 class BasisErrors(NamedTuple):

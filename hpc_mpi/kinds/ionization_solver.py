@@ -66,7 +66,7 @@ class IonizationSolver:
         if header.facts["initial_energy"] != self._own.layout.initial_energy:
             self._own.aim(header.facts["initial_energy"])
         for point in self._own.solve(energies):
-            if self._comparison is not None:
+            if self._comparison and not (header.job.solver.reuse and self._comparison.interpolate(point.record)):
                 twins = self._twin.solve([float(point.record["photon_energy"])]) if self._twin else ()
                 self._comparison.enter(point.record, next((twin.record for twin in twins), None))
             yield point

@@ -7,20 +7,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hpc_mpi.arrays import Array
 from hpc_mpi.basis.error_formulas import confinement_error
-from hpc_mpi.basis.pair_space import count_unknowns
-from hpc_mpi.basis.short_box import has_outside
+from hpc_mpi.basis.short_box import short_box
 from hpc_mpi.job.model import Job
 from hpc_mpi.physics.angular import coupled_pairs
 from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.physics.chain import Step, chain_of
+from hpc_mpi.planning.effort import REUSE_BYTES, expected_points, is_split, reuse_capacity, unknowns, working_tolerance
 from hpc_mpi.planning.machine import gemm_speed
 from hpc_mpi.planning.twin import twin_of
 from hpc_mpi.solvers.allowance import Allowance
 
 LONGEST_SLICE = 64
-REUSE_BYTES = 160e6
-FEWEST_TO_INTERPOLATE = 12
+_PER_ROUGH_ITERATION = 0.7
 _PYTHON_BYTES = 110e6
 _REFERENCE_SPEED = 40e9
 _LARGEST_INDEX = 2**31 - 1
@@ -37,6 +37,8 @@ class Cost:
     own_bytes: float
     shared_bytes: float = 0.0
     matrix_entries: float = 0.0
+    lessons: float = 0.0  # how many of a group's points cost `lesson_seconds` more
+    lesson_seconds: float = 0.0
 
     def bytes_per_rank(self, group_size: int) -> float:
         return self.own_bytes + self.shared_bytes / group_size * (1 if group_size == 1 else 1.3)
@@ -44,94 +46,97 @@ class Cost:
     def seconds(self, points: int, groups: int = 1, group_size: int = 1) -> float:
         each = -(-points // groups)
         work = self.setup_seconds + -(-each // LONGEST_SLICE) * self.slice_seconds + each * self.point_seconds
-        return 1.5 + work / group_size**0.6
+        return 1.2 + work / group_size**0.6 + min(each, self.lessons) * self.lesson_seconds
 
     def fits(self, memory_per_rank: float, group_size: int) -> bool:
         return self.bytes_per_rank(group_size) <= memory_per_rank and self.matrix_entries / group_size < _LARGEST_INDEX
 
 
-def unknowns(job: Job, symmetry: Symmetry) -> int:
-    return job.basis.splines if job.atom.electrons == 1 else count_unknowns(job.basis, symmetry, job.atom.spin)
-
-
-def expected_points(job: Job) -> int:
-    """An adaptive sweep's are a guess: its spectrum decides."""
-    if job.adaptive is None:
-        return len(job.energies)
-    return max(len(job.energies), min(job.adaptive.max_count, round(50 / job.adaptive.tolerance**0.5)))
-
-
-def reuse_capacity(job: Job) -> int:
-    """How many earlier solutions each step keeps. A banded solve is cheaper than a guess."""
-    points = expected_points(job)
-    if job.atom.electrons == 1 or not job.solver.reuse or points < 4:
-        return 0
-    chain_bytes = 16 * sum(unknowns(job, step.symmetry) for step in chain_of(job.atom, job.light)[1:])
-    return min(points, int(np.clip(REUSE_BYTES / chain_bytes, 12, 96)))
-
-
 def allowance(job: Job, solver: str, memory: float) -> Allowance:
     return Allowance(
         tolerance=working_tolerance(job, solver),
-        mumps_fits=_in_one_basis(job, "mumps").fits(memory, 1),
-        spare_bytes=max(0.0, 0.8 * memory - _in_one_basis(job, "krylov").own_bytes),
+        mumps_fits=_in_whole_basis(job, "mumps").fits(memory, 1),
+        spare_bytes=max(0.0, 0.8 * memory - _in_whole_basis(job, "krylov").own_bytes),
         kept_solutions=reuse_capacity(job),
         expected_points=expected_points(job),
-        learnt_bytes=REUSE_BYTES / 2 * is_split(job, solver),
+        learnt_bytes=REUSE_BYTES * is_split(job, solver),
     )
-
-
-def _may_approximate(job: Job, solver: str) -> bool:
-    """A tolerance that the user gave holds for the residual in the whole basis. MUMPS is the check of the rest."""
-    return job.atom.electrons == 2 and solver == "krylov" and job.solver.reuse and "tolerance" in job.chosen
-
-
-def is_split(job: Job, solver: str) -> bool:
-    return _may_approximate(job, solver) and has_outside(job.basis)
-
-
-def working_tolerance(job: Job, solver: str) -> float:
-    """Few energies cost little more when solved well, and an adaptive sweep looks for the faintest tails."""
-    accuracy, is_long = min(job.basis.accuracy, 1e-3), len(job.energies) >= FEWEST_TO_INTERPOLATE and not job.adaptive
-    if is_split(job, solver):
-        return accuracy / (10 if is_long else 100)
-    return accuracy / 100 if is_long and _may_approximate(job, solver) else job.solver.tolerance
 
 
 def predict(job: Job, solver: str) -> Cost:
     own, twin = _in_one_basis(job, solver), twin_of(job)
     if twin is None:
         return own
-    extra = _in_one_basis(twin.job, "krylov")
+    extra, points = _in_one_basis(twin.job, "krylov"), expected_points(job)
+    share = min(1, (30 / points) ** 0.4) if job.solver.reuse else 1  # the rest is interpolated
     return replace(
         own,
         setup_seconds=own.setup_seconds + extra.setup_seconds,
-        point_seconds=own.point_seconds + extra.point_seconds,
+        point_seconds=own.point_seconds + share * extra.point_seconds,
+        lesson_seconds=own.lesson_seconds + extra.lesson_seconds,
+        lessons=own.lessons or extra.lessons,
         own_bytes=own.own_bytes + extra.own_bytes - _PYTHON_BYTES,
     )
 
 
 def _in_one_basis(job: Job, solver: str) -> Cost:
-    steps, slowness = chain_of(job.atom, job.light), _REFERENCE_SPEED / gemm_speed()
-    splines, solves = job.basis.splines, len(steps) - 1
+    return _in_split_spaces(job) if is_split(job, solver) else _in_whole_basis(job, solver)
+
+
+def _in_split_spaces(job: Job) -> Cost:
+    """The short box teaches a number of chains. After that, an energy costs a banded solve for each step."""
+    short = replace(job, basis=short_box(job.atom, job.basis), solver=replace(job.solver, reuse=False, tolerance=1e-7))
+    teacher, steps = _in_whole_basis(short, "krylov"), chain_of(job.atom, job.light)[1:]
+    highest = np.array([_scaled_energies(job, step).max() for step in steps])
+    channels = np.interp(highest, [-2.0, -1.0, -0.5, -0.2, 0.0], [2, 6, 11, 27, 40])
+    banded = float((8e-4 + job.basis.splines * channels**2 * (1.5e-7 + 1.2e-8 * channels)).sum())
+    banded *= _REFERENCE_SPEED / gemm_speed()
+    lessons = float(np.interp(highest.max(), [-0.6, -0.3], [10, 24]))
+    learnt = 16 * 3 * min(lessons, expected_points(job)) * sum(unknowns(short, step.symmetry) for step in steps) / 2
+    own = (
+        teacher.own_bytes
+        + min(learnt, REUSE_BYTES)
+        + job.basis.splines * (1500 * channels.max() ** 2 + 3e4 * len(steps))
+    )
+    return Cost(
+        "krylov",
+        teacher.setup_seconds,
+        0,
+        banded + _fit_seconds(job),
+        own,
+        0,
+        0,
+        lessons,
+        teacher.point_seconds + banded,
+    )
+
+
+def _fit_seconds(job: Job) -> float:
+    """With the checkpoint."""
+    each = 4e-4 + job.basis.splines * (1e-6 + 4e-7 * job.light.order)
+    return 2e-3 + (len(chain_of(job.atom, job.light)) - 1) * each * _REFERENCE_SPEED / gemm_speed()
+
+
+def _in_whole_basis(job: Job, solver: str) -> Cost:
+    steps, slowness, splines = chain_of(job.atom, job.light), _REFERENCE_SPEED / gemm_speed(), job.basis.splines
     if job.atom.electrons == 1:
-        per_step = 8e-4 + splines * (2e-6 + 1e-6 * job.light.order)
-        setup = 1e-4 * splines
-        return Cost(solver, setup * slowness, 0, solves * per_step * slowness, _PYTHON_BYTES + 3e4 * splines)
+        point = (len(steps) - 1) * (2e-4 + 7e-7 * splines) * slowness + _fit_seconds(job)
+        return Cost(solver, 1e-4 * splines * slowness, 0, point, _PYTHON_BYTES + 3e4 * splines)
 
     sizes = {step.symmetry: unknowns(job, step.symmetry) for step in steps}
     basis, terms = job.basis, 2 * job.basis.l_max + 6
     table = basis.inner_splines * basis.order * terms * 6 * basis.order**2
     orbitals = (basis.l_max + 1) * basis.inner_splines * splines
-    own = _PYTHON_BYTES + 30 * table + 60 * orbitals + 6e3 * terms * splines + 170 * sum(sizes.values())
+    own = _PYTHON_BYTES + 36 * table + 60 * orbitals + 9e3 * terms * splines + 190 * sum(sizes.values())
     own += 16 * (reuse_capacity(job) + 1) * sum(sizes[step.symmetry] for step in steps[1:])
     iteration = {symmetry: _iteration_seconds(job, size) * slowness for symmetry, size in sizes.items()}
-    setup = (0.3 + 2e-8 * table + 4e-6 * orbitals) * slowness
-    iterations = [_iterations(job, step) for step in steps[1:]]
+    setup = (0.15 + 2e-8 * table + 4e-6 * orbitals) * slowness
+    iterations = [_iterations(job, step, solver) for step in steps[1:]]
     if solver == "krylov":
-        point = sum((count + 3) * iteration[step.symmetry] for count, step in zip(iterations, steps[1:], strict=True))
+        products = zip(iterations, steps[1:], strict=True)
+        point = sum((_PER_ROUGH_ITERATION * count + 3) * iteration[step.symmetry] for count, step in products)
         own += 16 * max(sizes.values()) * (10 + 2 * min(160, 2 * max(iterations)))
-        return Cost(solver, setup + (25 + 5 * job.atom.n) * iteration[job.atom.symmetry], 0, point, own)
+        return Cost(solver, setup + 15 * iteration[job.atom.symmetry], 0, point + _fit_seconds(job), own)
 
     direct = {symmetry: _direct(job, symmetry) for symmetry in sizes}
     factorize = {s: (operations / 9e9 + 1e-7 * entries) * slowness for s, (operations, _, entries) in direct.items()}
@@ -158,13 +163,18 @@ def _spacing_in_phase(job: Job) -> float:
     return float(np.median(np.diff(job.energies))) * job.light.photons * job.basis.r0 / max(1, job.atom.charge - 1)
 
 
-def _iterations(job: Job, step: Step) -> float:
+def _scaled_energies(job: Job, step: Step) -> Array:
+    """As if the atom were helium."""
+    return (job.atom.rough_energy + job.light.absorbed(step.node, np.array(job.energies))) * 4 / job.atom.charge**2
+
+
+def _iterations(job: Job, step: Step, solver: str) -> float:
     """The mean over the sweep. They peak among the doubly excited states."""
-    energy = job.atom.rough_energy + job.light.absorbed(step.node, np.array(job.energies))
-    scaled = energy * 4 / job.atom.charge**2
+    scaled = _scaled_energies(job, step)
+    energy = scaled * job.atom.charge**2 / 4
     counts = np.interp(scaled, [-2.2, -1.0, -0.6, -0.2, 0.0, 0.5, 2.0], [9, 11, 19, 34, 40, 25, 18])
     counts *= np.where((confinement_error(job.basis, job.atom.charge, energy) > 1e-3) & (energy > 0), 10, 1)
-    counts *= np.log(job.solver.tolerance) / np.log(1e-8)
+    counts *= np.log(working_tolerance(job, solver)) / np.log(1e-8)
     saved = (
         np.interp(np.log10(_spacing_in_phase(job)), [-1.3, -0.5, 0.5], [0.05, 0.3, 0.9]) if reuse_capacity(job) else 1
     )

@@ -3,7 +3,7 @@
 Lengths scale with 1/Z, so the rules are written for the neutral atom.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, floor, log10
 from typing import Any
 
@@ -29,12 +29,15 @@ class _Rules:
     beats: float  # Δk · R0 between a final wave and the nearest intermediate one
 
 
-_RULES = {1: _Rules(10, 1.2, 1.2, 150, 600, 40, 110), 2: _Rules(7, 1.7, 1.7, 90, 160, 20, 30)}
+_RULES = {1: _Rules(10, 1.2, 1.2, 150, 600, 40, 110), 2: _Rules(7, 1.7, 1.7, 90, 400, 20, 30)}
 _LARGEST_BOX_FOR_BEATS = 4000
 _LARGEST_FULL_SQUARE = 120
+_LARGEST_WITH_OWN_WAVES = 160  # a job that gives l_max keeps its numbers
 _FINER_PER_DIGIT, _LARGER_PER_DIGIT = 1.15, 1.25  # the knots and the box, for each digit of basis.accuracy
 _BOX_PER_SHELL = 4.5  # times n²/Z
-_WIDE_CORE = 44  # times 1/Z
+_NARROW_CORE, _WIDE_CORE = 26, 44  # times 1/Z
+_CORE_SHARE = 0.76  # of the radius that is good to 1e-7. It is good to 1e-5 at worst
+LONG_SWEEP = 12  # energies. Fewer cost little more when solved far better than basis.accuracy asks
 FEWEST_SHELLS = 5
 
 
@@ -84,8 +87,12 @@ def complete_basis(atom: Atom, light: Light, energies: tuple[float, ...], n_max:
     spacing = default_spacing(atom, light, omega, order) / _FINER_PER_DIGIT**digits
 
     core = float(core_radius_needed(atom.charge, np.array(highest_energy(atom, light, omega))))
-    if "l_max" in given or digits > 0:  # a job with its own l_max keeps its numbers
+    if digits > 0 or ("l_max" in given and len(energies) < LONG_SWEEP):
         core = max(core, _WIDE_CORE / atom.charge)
+    elif len(energies) >= LONG_SWEEP:
+        core = max(_CORE_SHARE * core, _NARROW_CORE / atom.charge)
+    if atom.electrons == 2 and "l_max" in given:
+        rules = replace(rules, largest_box=_LARGEST_WITH_OWN_WAVES)
     r0 = _box(atom, light, omega, rules, scale, _LARGER_PER_DIGIT**digits)
     if atom.electrons == 2:
         if given.get("core_radius", core) is None or given.get("core_radius", core) > 0.7 * r0:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.model import Job
-from hpc_mpi.planning.cost import Cost, expected_points, predict
+from hpc_mpi.planning.cost import Cost, predict
+from hpc_mpi.planning.effort import expected_points
 
 # With more ranks than this, rank 0 answers the groups sooner by only collecting.
 MOST_RANKS_WITHOUT_COLLECTOR = 16

@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpc_mpi.basis.settings import splines_for
+from hpc_mpi.basis.error_formulas import core_radius_needed
+from hpc_mpi.basis.settings import Basis, splines_for
 from hpc_mpi.job.model import Job
-from hpc_mpi.planning.defaults import default_spacing, fastest_wave_number
+from hpc_mpi.planning.defaults import default_spacing, fastest_wave_number, highest_energy
 
 CORRECTED_POWER = 4.7  # with the contact term, errors fall as (l_max + 1) to minus this
 _SAFETY = 1.7  # since the error of the knots falls more slowly
 _BETTER_WEIGHT = 1.3  # a better twin has an error of its own
 _FEWEST_WAVES = 2
+_CORE_SHARE = 0.68  # of the radius that is good to 1e-7
 
 
 class Twin(NamedTuple):
@@ -48,12 +50,20 @@ def twin_of(job: Job) -> Twin | None:
 
 
 def _in_basis(job: Job, widening: float, l_max: int, tolerance: float) -> Job:
-    basis = job.basis
+    basis, cusp = job.basis, job.atom.electrons == 2
     splines = splines_for(widening * basis.spacing, basis.order, basis.r0, basis.r_max)
     return replace(
         job,
-        basis=replace(basis, splines=splines, l_max=l_max, cusp=job.atom.electrons == 2, accuracy=10 * basis.accuracy),
+        basis=_narrowed(job, replace(basis, splines=splines, l_max=l_max, cusp=cusp, accuracy=10 * basis.accuracy)),
         extraction=replace(job.extraction, method="improved"),
         solver=replace(job.solver, method="krylov", tolerance=tolerance, reuse=True),
+        adaptive=None,
         chosen=(*job.chosen, "tolerance"),
     )
+
+
+def _narrowed(job: Job, basis: Basis) -> Basis:
+    if basis.core_radius is None or basis.accuracy < 1e-3:
+        return basis
+    needed = core_radius_needed(job.atom.charge, np.array(highest_energy(job.atom, job.light, np.array(job.energies))))
+    return replace(basis, core_radius=min(basis.core_radius, _CORE_SHARE * float(needed)))

@@ -1,6 +1,7 @@
 """Eigenstates by Davidson's method, which needs no solve: only the operator and its preconditioner."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy import linalg
@@ -56,7 +57,7 @@ def refine_bound_state(
     block: Block, shift: float, start: Array, lowest: bool, tolerance: float, heartbeat: Callable[[], None]
 ) -> Array | None:
     """The `lowest` eigenvector, or else the one most like `start`, to a relative residual. None if it stalls."""
-    precondition, space = block.preconditioner(shift), _Subspace(block, 16)
+    space, preconditioner = _Subspace(block, 16), cache(lambda: block.preconditioner(shift))  # a good start needs none
     direction, last = start, np.ones(1, complex)
     for _ in range(MOST_STEPS):
         heartbeat()
@@ -66,7 +67,7 @@ def refine_bound_state(
         [vector], [residual], [size] = space.states(energies[[best]], weights[:, [best]])
         if size <= tolerance:
             return np.asarray(vector)
-        direction, last = precondition(residual), weights[:, best]
+        direction, last = preconditioner()(residual), weights[:, best]
         if space.count == space.capacity:  # keep the states nearest in energy, which are the hardest to tell apart
             nearest = np.argsort(abs(energies - energies[best]))[: space.capacity // 3]
             last = space.keep(weights[:, nearest]).conj().T @ last

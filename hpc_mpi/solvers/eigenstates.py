@@ -7,15 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.basis.splines import Splines
 from hpc_mpi.basis.system import Block, CoreOrbitals, System
+from hpc_mpi.basis.two_electron import TwoElectrons
 from hpc_mpi.errors import InputError
 from hpc_mpi.physics.channels import Wave
 from hpc_mpi.solvers.davidson import refine_bound_state, states_nearest
 from hpc_mpi.solvers.gmres import Equation, Solver
+from hpc_mpi.solvers.krylov import KrylovSolver
 from hpc_mpi.solvers.orbitals import sign_near_origin
 from hpc_mpi.solvers.petsc import PETSc, Shell, SLEPc, destroying, shell_matrix
 
 MOST_RESTARTS = 40
+_BOUND_CORE = 36  # times 1/Z
 
 
 class Eigenstate(NamedTuple):
@@ -87,7 +91,9 @@ def initial_state(
     atom = replace(system.atom, mass=None)  # the operators are in reduced units
     block, binding = system.block(atom.symmetry), atom.first_threshold - atom.rough_energy
     shift = atom.rough_energy - 0.01 * binding / atom.n
-    start = rough_eigenvector(block, shift)
+    start = _from_narrow_core(system, orbitals, tolerance, heartbeat)
+    if start is None:
+        start = rough_eigenvector(block, shift)
 
     def is_wanted(energy: complex) -> bool:
         return abs(energy.real - atom.rough_energy) <= 0.7 * binding / atom.n and abs(energy.imag) <= 1e-3 * binding
@@ -107,6 +113,21 @@ def initial_state(
         state = _with_clean_tail(block, state, 1e-7 * binding)
     [outer] = block.project(state.vector, [Wave(atom.electrons - 1, 0, atom.l)], orbitals)
     return Eigenstate(state.energy.real, state.vector * sign_near_origin(outer))
+
+
+def _from_narrow_core(
+    system: System, orbitals: CoreOrbitals, tolerance: float, heartbeat: Callable[[], None]
+) -> Array | None:
+    """A bound state has one electron in 1s, so it can be found in a small part of a wide basis."""
+    basis, symmetry = replace(system.splines.basis, core_radius=_BOUND_CORE / system.atom.charge), system.atom.symmetry
+    if not isinstance(system, TwoElectrons) or system.splines.basis.inner_splines < 1.5 * basis.inner_splines:
+        return None
+    narrow = TwoElectrons(system.atom, Splines(basis))
+    try:
+        state = initial_state(narrow, KrylovSolver(narrow, heartbeat), orbitals, tolerance / 2, heartbeat)
+    except (InputError, RuntimeError):
+        return None
+    return system.block(symmetry).space.widened(state.vector, narrow.block(symmetry).space)
 
 
 def _with_clean_tail(block: Block, state: Eigenstate, offset: float) -> Eigenstate:

@@ -14,7 +14,8 @@ from hpc_mpi import stop_signals
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.describe import describe_basis, describe_job
 from hpc_mpi.job.model import Job, not_among
-from hpc_mpi.planning.cost import LONGEST_SLICE, expected_points
+from hpc_mpi.planning.cost import LONGEST_SLICE
+from hpc_mpi.planning.effort import expected_points
 from hpc_mpi.planning.rank_groups import RankGroups, choose_groups
 from hpc_mpi.storage.files import followed, parts_folder
 from hpc_mpi.storage.header import Header

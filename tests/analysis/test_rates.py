@@ -46,7 +46,7 @@ def test_short_pulse_against_the_spectrum_of_its_field():
 def test_it_warns_of_depletion_resonances_and_strong_fields():
     result = solve(hydrogen(sweep(41, "8 eV", "12 eV")))
     with pytest.warns(hpc_mpi.ResultWarning, match="depleted"):
-        result.pulse_yield(1e13, 1000)
+        result.pulse_yield(3e11, 1e5)
     with pytest.warns(hpc_mpi.ResultWarning, match="narrow"):
         status = result.pulse_yield(1e9, 10).status
     assert (status[10], status[21]) == ("ok", "narrow")  # 2p is at 10.2 eV

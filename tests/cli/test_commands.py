@@ -62,7 +62,7 @@ def test_status_says_where_and_why(command):
     solve(hydrogen(["0.3 au", "0.375 au"]), "job.h5")
     report = command("status", "job.h5").out
     assert "2 done, 1 flagged, 0 failed, 0 left" in report
-    assert "resonant at 10.2043 eV: on a bound intermediate state" in report
+    assert "resonant at 10.20427 eV: on a bound intermediate state" in report
 
 
 def test_runs_above_double_ionization_say_what_is_counted(command):

@@ -28,7 +28,7 @@ def test_a_degenerate_initial_state_is_no_resonance():
 
 
 def test_helium_bound_state_and_core_transitions():
-    assert status("He", 2, ["20.9 eV", "21.21 eV"], l_max=3, r0=40) == ["ok", "resonant"]
+    assert status("He", 2, ["20 eV", "21.21 eV"], l_max=3, r0=40) == ["ok", "resonant"]
     assert status("He", 2, ["1.5 au", f"{16 / 9} au"], l_max=2, r0=40) == ["resonant", "resonant"]
 
 

@@ -24,7 +24,7 @@ def test_three_keys_are_a_job():
     job = helium()
     assert (job.atom, job.light, job.energies) == (make_atom(2, 2), Light(2), (0.6,))
     assert (job.extraction, job.solver, job.adaptive) == (Extraction(), SolverSettings(), None)
-    assert job.chosen == tuple(asdict(BASIS))
+    assert job.chosen == (*asdict(BASIS), "n_max", "tolerance")
 
 
 def test_typed_settings_are_kept():
@@ -34,7 +34,7 @@ def test_typed_settings_are_kept():
         extraction={"n_max": 3, "method": "PAPER", "wronskian": "h*", "window": (30, 50)},
         solver={"method": "MUMPS", "ranks_per_group": 2, "tolerance": "1e-10", "reuse": "False"},
     )
-    assert (job.basis, job.chosen) == (BASIS, ())
+    assert (job.basis, job.chosen) == (BASIS, ("n_max", "tolerance"))
     assert job.extraction == Extraction(3, "paper", "H*", (30.0, 50.0))
     assert job.solver == SolverSettings("mumps", 2, 1e-10, False)
 

@@ -21,7 +21,10 @@ def solver_data(result):
     ],
 )
 def test_the_solvers_agree(job):
-    results = {method: solve(replace(job, solver=replace(job.solver, method=method))) for method in ("mumps", "krylov")}
+    results = {
+        method: solve(replace(job, solver=replace(job.solver, method=method), chosen=()))
+        for method in ("mumps", "krylov")
+    }
     assert_same_sweep(results["krylov"], results["mumps"], 1e-6)
     for method, result in results.items():
         assert set(solver_data(result).solver.values) == {method}
@@ -31,7 +34,9 @@ def test_the_solvers_agree(job):
 @pytest.mark.parametrize("method", ["krylov", "mumps"])
 def test_reuse_changes_the_work_and_not_the_result(method):
     energies = sweep(60 if method == "krylov" else 6, "20 eV", "22 eV")
-    reused, plain = (solve(helium(energies, solver={"method": method, "reuse": reuse})) for reuse in (True, False))
+    reused, plain = (
+        solve(helium(energies, solver={"method": method, "reuse": reuse, "tolerance": 1e-8})) for reuse in (True, False)
+    )
     assert_same_sweep(reused, plain, 1e-6)
     if method == "krylov":
         assert solver_data(reused).iterations.sum() < solver_data(plain).iterations.sum() / 3
@@ -44,7 +49,8 @@ def test_one_factorization_serves_its_neighbours(comm):
 
     job = helium(sweep(12, "15 eV", "15.5 eV"))
     engine = Engine(job, comm, "mumps", Allowance())
-    points = list(engine.chain(Layout(job, 1, engine.prepare(1))).solve(list(job.energies)))
+    engine.prepare(Layout(job, 1, job.atom.rough_energy))
+    points = list(engine.solve(list(job.energies)))
     engine.mumps.close()
     assert (len(points), engine.mumps.factorizations) == (12, 4)  # the initial state, and one for each block
 

@@ -17,7 +17,7 @@ from hpc_mpi.solvers.driven import DrivenChain
 from hpc_mpi.solvers.eigenstates import initial_state
 from hpc_mpi.solvers.krylov import KrylovSolver
 from hpc_mpi.solvers.orbitals import core_orbitals
-from hpc_mpi.solvers.split.steps import OVERSOLVE, SplitSteps, Stalled, TooFewChannels, TooFewVectors
+from hpc_mpi.solvers.split.steps import OVERSOLVE, NeedsLesson, SplitSteps, Stalled, TooFewChannels
 from hpc_mpi.solvers.steps import WholeSteps
 
 MOST_LESSONS = 16  # at one energy
@@ -52,7 +52,7 @@ class SplitChain:
             self._solver,
             initial,
             self._orbitals,
-            Allowance(kept_solutions=self._allowance.kept_solutions),
+            Allowance(),
         )
         self._teacher = DrivenChain(short, steps, OVERSOLVE * self._tolerance)
 
@@ -79,7 +79,7 @@ class SplitChain:
             for _ in range(MOST_LESSONS):
                 try:
                     [point] = self._chain.solve([omega])
-                except TooFewVectors:
+                except NeedsLesson:
                     iterations, self._steps.is_taught = self._teach(omega), True
                     continue
                 except TooFewChannels as lack:
@@ -99,10 +99,15 @@ class SplitChain:
 
     def _teach(self, omega: float) -> int:
         states, iterations = self._teacher.states(omega)
+        self._steps.lessons += 1
         for index in states.keys() - {0}:
             space = self._steps.steps[index].space
             space.add_vector(states[index])
             space.add_samples(states[index])
+            energy = self._layout.energy(self._layout.steps[index].node, omega) / self._layout.job.atom.reduced_mass
+            for free in self._steps.free_solutions(index, float(energy)):
+                space.add_vector(free.vector)
+                iterations += free.iterations
             space.choose_channels()
         return iterations
 

@@ -1,5 +1,6 @@
 """The steps of a chain in split spaces. Each solution is checked, and the inside grows until it passes."""
 
+from collections.abc import Iterator
 from functools import partial
 from math import hypot, sqrt
 
@@ -18,9 +19,13 @@ from hpc_mpi.solvers.steps import Drive, Solved
 
 # A residual outside lies in channels that are closed and nearly empty, so this much more of it may be left.
 OUTER_ALLOWANCE = 20
+FEEDING_ALLOWANCE = 2  # but the next photon can open such a channel
 ECHO = 0.3  # of that residual, inside. It too acts only in second order
-OVERSOLVE = 0.01  # noise in the vectors is magnified between their energies
+OVERSOLVE = 0.03  # noise in the vectors is magnified between their energies
+FIRST_LESSONS = 3  # whole chains in the short box, which show the channels. Then corrections mostly do
 MOST_CORRECTIONS = 12
+_CORRECTION_TOLERANCE = 1e-3  # the short box is no better a model of the split space
+_PER_INNER = 0.2
 _PER_OUTER_SQUARED = 10
 
 
@@ -28,8 +33,8 @@ class TooFewChannels(Exception):
     """The argument is the step."""
 
 
-class TooFewVectors(Exception):
-    """The short box should teach this energy."""
+class NeedsLesson(Exception):
+    """The short box should solve the whole chain at this energy."""
 
 
 class Stalled(Exception):
@@ -78,7 +83,7 @@ class SplitSteps:
         for index, step in enumerate(layout.steps):
             block = short.block(step.symmetry)
             self._bras.append(block.bras(layout.waves[layout.rows(index)], orbitals))
-            cut, reach = OUTER_ALLOWANCE * tolerance / 3, job.basis.order - 1
+            cut, reach = self._allowance(index) * tolerance / 3, job.basis.order - 1
             space = SplitSpace(block.space, border(job.basis), reach, self._seeds(index), cut, 1 / OUTER_ALLOWANCE)
             self.steps.append(own := SplitStep(layout, index, whole, short, space))
             for source in step.sources:
@@ -87,7 +92,25 @@ class SplitSteps:
                 products = partial(short.dipole, *route), partial(short.transposed_dipole, *route)
                 own.dipoles[source.step] = Projection(whole.dipole_factors(*route), earlier.space, space, *products)
         self.initial = State(np.zeros(0), np.zeros(0))
-        self.is_taught = False  # at the energy in hand
+        self.lessons, self.is_taught = 0, False  # so far, and at the energy in hand
+
+    def _allowance(self, index: int) -> float:
+        feeds = any(source.step == index for step in self._layout.steps for source in step.sources)
+        return FEEDING_ALLOWANCE if feeds and index else OUTER_ALLOWANCE
+
+    def free_solutions(self, index: int, energy: float) -> Iterator[Solution]:
+        """For each open shell, what a wave from outside does inside.
+
+        With them in the space, the error of an amplitude is of second order in the residual.
+        """
+        step, atom = self.steps[index], self._layout.job.atom
+        start = step.space.size + (SAMPLED_ROWS + 1) * step.space.width
+        shells = self._layout.shell_of_wave[self._layout.rows(index)]
+        for n in np.unique(shells):
+            if atom.threshold(n) < energy * atom.reduced_mass and start + step.space.width <= step.block.size:
+                shares = np.exp(1j * (self.lessons + 1) * np.arange(len(shells)) ** 2) * (shells == n)
+                source = step.space.padded(np.concatenate([np.zeros(start), shares @ self._bras[index]]))
+                yield self._solver.solve(Equation(step.symmetry, energy, source, _CORRECTION_TOLERANCE))
 
     def _seeds(self, index: int) -> Array:
         """The ion's shells that are open somewhere in the sweep, or else its lowest, are always among the channels."""
@@ -119,10 +142,10 @@ class SplitSteps:
         return energy
 
     def solve(self, index: int, energy: float, drives: list[Drive], tolerance: float) -> Solved:
-        step, iterations = self.steps[index], 0
+        step, iterations, allowed = self.steps[index], 0, self._allowance(index) * tolerance
         if not len(step.space.vectors):
-            raise Stalled if self.is_taught else TooFewVectors
-        equation = step.at(energy)
+            raise Stalled if self.is_taught else NeedsLesson
+        equation, history = step.at(energy), []
         for _ in range(MOST_CORRECTIONS):
             terms = [_scaled(step.dipoles[earlier](state), coefficient) for coefficient, earlier, state in drives]
             source = State._make(sum(parts) for parts in zip(*terms, strict=True))
@@ -131,15 +154,17 @@ class SplitSteps:
             residual = State(*(b - energy * s + h for b, s, h in zip(source, weighted, acted_on, strict=True)))
             inner, outer, scale = self._residuals(x, source, residual)
             unexplained = max(inner - ECHO * outer, 0.1 * inner)
-            if unexplained <= tolerance and outer <= OUTER_ALLOWANCE * tolerance:
+            if unexplained <= tolerance and outer <= allowed:
                 norm, size = _norm(source), abs(x.dot(weighted))
                 solution = Solution(x, _norm(residual) / norm, iterations, "krylov")
-                error = unexplained + _PER_OUTER_SQUARED * outer**2
+                error = _PER_INNER * inner + _PER_OUTER_SQUARED * outer**2
                 return Solved(solution, error, norm, size, abs(x.dot(source)) / size)
-            if not self.is_taught:
-                raise TooFewVectors
-            if unexplained <= tolerance or (iterations and inner < outer < 5 * OUTER_ALLOWANCE * tolerance):
-                raise TooFewChannels(index)
+            if not self.is_taught and self.lessons < FIRST_LESSONS:
+                raise NeedsLesson
+            history.append(inner)
+            is_outside = unexplained <= tolerance or (iterations and inner < outer > allowed)
+            if is_outside or (len(history) > 2 and inner > history[-3] / 3):  # no vector cures an echo
+                raise TooFewChannels(index) if self.is_taught else NeedsLesson
             if np.isnan(inner):
                 break
             iterations += self._correct(step, energy, drives, x, OVERSOLVE * tolerance * scale)
@@ -168,7 +193,7 @@ class SplitSteps:
             vector = earlier.space.in_short_box(state)
             missed += coefficient * self._short.dipole(gauge, earlier.symmetry, step.symmetry, vector)
         missed[step.space.size + step.space.reach * step.space.width :] = 0
-        tolerance = min(0.1, aim / float(np.linalg.norm(missed)))
+        tolerance = float(np.clip(aim / np.linalg.norm(missed), _CORRECTION_TOLERANCE, 0.1))
         correction = self._solver.solve(Equation(step.symmetry, energy, missed, tolerance))
         if correction.residual > 0.5:
             raise Stalled
