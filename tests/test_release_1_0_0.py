@@ -110,7 +110,7 @@ def test_names():
     assert missing(NAMES, [name for name in hpc_mpi.__all__ if hasattr(hpc_mpi, name)]) == []
     assert issubclass(hpc_mpi.InputError, ValueError)
     assert issubclass(hpc_mpi.ResultWarning, UserWarning)
-    assert all(map(meaning, STATUSES))
+    assert all(map(meaning, STATUSES.split()))
 
 
 @pytest.mark.parametrize("name", SIGNATURES)

@@ -1,5 +1,6 @@
 """PETSc and SLEPc, initialized, and the glue between their objects and numpy's."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -10,10 +11,12 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.basis.system import Operator
 from hpc_mpi.solvers.stack import ARGUMENTS
 
-petsc4py.init(ARGUMENTS)
+# Each call adds a collective clean-up at exit, so one that only the solving ranks made would hang them.
+if "petsc4py.PETSc" not in sys.modules:
+    petsc4py.init(ARGUMENTS)
 
-from petsc4py import PETSc  # noqa: E402
-from slepc4py import SLEPc  # noqa: E402
+from petsc4py import PETSc
+from slepc4py import SLEPc
 
 __all__ = ["PETSc", "SLEPc", "Shell", "destroying", "shell_matrix"]
 

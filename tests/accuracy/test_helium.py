@@ -9,7 +9,8 @@ def test_reference_with_the_default_box(case):
     (state, polarization, l_max, photons, energy), (sigma, by_L, beta) = case, HELIUM[case]
     light = {"photons": photons, "energy": f"{energy} eV", "polarization": polarization}
     result = solve(atom={"name": "He", "state": state}, light=light, basis={"l_max": l_max})
-    assert (list(result.status), list(result.sigma_by_L)) == (["ok"], list(by_L))
+    status = "shells" if photons * energy > 79 else "ok"  # both leave out the shells above n = 5
+    assert (list(result.status), list(result.sigma_by_L)) == ([status], list(by_L))
     assert_close(np.hstack([result.sigma, *result.sigma_by_L.values()]), [sigma, *by_L.values()], 5e-3)
     assert np.hstack(list(result.beta.values())) == pytest.approx(beta, abs=0.02)
 

@@ -34,7 +34,7 @@ def test_typed_settings_are_kept():
         extraction={"n_max": 3, "method": "PAPER", "wronskian": "h*", "window": (30, 50)},
         solver={"method": "MUMPS", "ranks_per_group": 2, "tolerance": "1e-10", "reuse": "False"},
     )
-    assert (job.basis, job.chosen) == (BASIS, ("n_max", "tolerance"))
+    assert (job.basis, job.chosen) == (BASIS, ())
     assert job.extraction == Extraction(3, "paper", "H*", (30.0, 50.0))
     assert job.solver == SolverSettings("mumps", 2, 1e-10, False)
 

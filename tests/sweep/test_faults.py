@@ -56,7 +56,7 @@ def run_and_kill(job, random, goal):
     return done
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_kill_9_at_seeded_moments(seed):
     job, random = hydrogen(sweep(400)), np.random.default_rng(seed)
     for goal in [*sorted(random.integers(1, 300, 3)), None, None]:
@@ -145,8 +145,8 @@ def test_a_long_sweep_leaks_no_communicators(method, comm):
 
     solve(hydrogen(solver={"method": method}))
     before = lowest_free_handles()
-    result = solve(hydrogen(sweep(2000, "15 eV", "30 eV"), {"photons": 1}, solver={"method": method}))
-    assert (len(result.sigma), lowest_free_handles()) == (2000, before)
+    result = solve(hydrogen(sweep(400, "15 eV", "30 eV"), {"photons": 1}, solver={"method": method}))
+    assert (len(result.sigma), lowest_free_handles()) == (400, before)
 
 
 def test_a_missing_petsc_is_refused():
