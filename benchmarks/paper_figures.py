@@ -34,7 +34,11 @@ RESONANCES_EV = {
 @cache
 def stored(name: str) -> TabulatedSweep:
     saved = existing_sweep(Path("results/paper", f"{name}.h5"))
-    return tabulated(layout_of(saved.header), saved)
+    sweep = tabulated(layout_of(saved.header), saved)
+    # The figures show the paper's basis, so what that basis lacks gets a band but no cross.
+    for table in sweep.tables.values():
+        table.status[np.isin(table.status, ["basis", "shells"])] = "ok"
+    return sweep
 
 
 def rows_of(table: Table, rows: np.ndarray) -> Table:

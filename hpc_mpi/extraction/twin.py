@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpc_mpi.arrays import Array
+from hpc_mpi.arrays import Array, norms
 from hpc_mpi.basis.error_formulas import phase_drift
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.physics.light import Node
@@ -15,6 +15,7 @@ _PER_REARRANGEMENT = 0.3
 _PER_TURN = 0.3
 _SMOOTH = 1e-3  # the miss of a cubic through four neighbours, relative to a wave's amplitude
 _WEAK = 0.03
+_BENT = 0.05  # how far the shift itself may be from a straight line
 
 
 class TwinComparison:
@@ -39,9 +40,12 @@ class TwinComparison:
         weights = np.linalg.lstsq(np.vander(offsets).T, [0, 0, 0, 1], rcond=None)[0]
         of_step = np.sqrt(np.bincount(self._step_of_wave, abs(own) ** 2))[self._step_of_wave]
         follows = abs(weights @ near["outgoing"] - own) <= _SMOOTH * (abs(own) + _WEAK * of_step)
-        if not follows.all() or abs(weights).sum() > 3:
+        shift, left = weights @ near["twin_shift"], place - first - 1
+        share = offsets[left] / (offsets[left] - offsets[left + 1] or 1)
+        straight = [1 - share, share] @ near["twin_shift"][left : left + 2]
+        if not (follows.all() and abs(weights).sum() < 3 and norms(shift - straight) <= _BENT * norms(shift)):
             return False
-        record["twin_shift"], record["twin_beyond"] = weights @ near["twin_shift"], abs(weights @ near["twin_beyond"])
+        record["twin_shift"], record["twin_beyond"] = shift, abs(weights @ near["twin_beyond"])
         record["twin_weight"] = self._weight
         return True
 
