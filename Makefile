@@ -2,13 +2,14 @@
 BIN := .venv/bin
 CORES := $(shell nproc)
 RANKS ?= $(CORES)
+KILLS ?= 1000
 MPIRUN := mpirun --oversubscribe
 ifeq ($(shell id -u),0)
 export OMPI_ALLOW_RUN_AS_ROOT := 1
 export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 endif
 
-.PHONY: setup run test test-slurm lint bench calibrate check-plan paper validation
+.PHONY: setup run test test-slurm test-slurm-faults soak lint bench calibrate check-plan paper validation
 
 setup: .venv/ready
 
@@ -26,6 +27,12 @@ test: setup
 
 test-slurm: setup
 	scripts/with-private-slurm.sh $(BIN)/pytest -q -m slurm --numprocesses 3 tests/cluster
+
+test-slurm-faults: setup
+	scripts/with-private-slurm.sh $(BIN)/pytest -q -m slurm_faults tests/cluster
+
+soak: setup
+	PYTHONPATH=tests $(BIN)/python benchmarks/soak.py $(KILLS)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -102,7 +102,7 @@ def _serial_seconds_per_point(solved) -> tuple[float, float]:
     contents, comm = read_saved(solved.path).part(np.arange(4000) % 1000), mpi().COMM_SELF
     job, copy = contents.header.job, solved.path.with_name("copy.h5")
     empty, group = Output(copy, kind_of(job), job, False, print), Mailbox(comm, TO_GROUP, TO_COLLECTOR)
-    rank_0 = Collector(comm, [0], empty, lambda energies: Schedule(energies * 5, 1, 1, True), Progress(True))
+    rank_0 = Collector(comm, [0], empty, lambda energies: Schedule(energies * 5, 1, 1, True), Progress(True), print)
     started = time.perf_counter()
     for record in contents.records:
         group.send(0, "point", record.tobytes())

@@ -1,4 +1,4 @@
-"""The functions that compute. They start MPI and PETSc when first called."""
+"""The functions that compute. They start MPI and PETSc when first called, if those are installed."""
 
 import os
 import signal
@@ -11,13 +11,14 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hpc_mpi.backend import is_embedded
 from hpc_mpi.errors import InputError, ResultWarning
 from hpc_mpi.job.model import Job
 from hpc_mpi.jobfile.quantities import parse_duration
 from hpc_mpi.kinds import kind_of
 from hpc_mpi.sweep.start import run_sweep, started
 from hpc_mpi.sweep.stopping import Outcome
-from hpc_mpi.sweep.world import mpi
+from hpc_mpi.sweep.world import mpi, world
 
 if TYPE_CHECKING:
     from hpc_mpi.result import Result
@@ -81,9 +82,13 @@ def _require_job(job: Job) -> None:
 
 
 def _communicator(comm: Any) -> Any:
-    if comm is not None and not isinstance(comm, mpi().Intracomm):
+    if comm is None or (is_embedded() and type(comm).__name__ == "Intracomm" and comm.size == 1):
+        return mpi().COMM_SELF
+    if not isinstance(comm, mpi().Intracomm):
         raise InputError(f"comm is {comm!r}: give an mpi4py communicator such as MPI.COMM_WORLD, or leave it out.")
-    return mpi().COMM_SELF if comm is None else comm
+    if comm != mpi().COMM_SELF:
+        world()  # it refuses copies that cannot find each other
+    return comm
 
 
 @contextmanager

@@ -50,5 +50,8 @@ def borrowed_environment(**defaults: str) -> Iterator[None]:
 
 
 def _c_environment() -> dict[bytes, bytes]:
-    entries = ctypes.POINTER(ctypes.c_char_p).in_dll(ctypes.CDLL(None), "environ")
+    try:
+        entries = ctypes.POINTER(ctypes.c_char_p).in_dll(ctypes.CDLL(None), "environ")
+    except ValueError:  # not every system exports it
+        return dict(os.environb)
     return dict(entry.partition(b"=")[::2] for entry in takewhile(bool, (entries[i] for i in count())))

@@ -9,4 +9,4 @@
 #SBATCH --signal=USR1@120
 
 PATH=$SLURM_SUBMIT_DIR/.venv/bin:$PATH
-srun --mpi=pmix hpc-mpi run "$@"
+srun --mpi="${SLURM_MPI_TYPE:-pmix}" --kill-on-bad-exit=0 --wait=30 hpc-mpi run "$@"

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_info
 
+from hpc_mpi.backend import is_embedded
 from hpc_mpi.errors import InputError
 from hpc_mpi.jobfile.reader import make_job
 from hpc_mpi.kinds import kind_of
@@ -16,14 +17,15 @@ from hpc_mpi.sweep.start import run_sweep, started
 from hpc_mpi.sweep.world import agreed, mpi, world
 
 SLOW_GEMM = 8e9
+_SERIAL_HDF5 = "NO MPI driver, so one rank only: see docs/clusters.md"
 
 
 def command(_: Namespace) -> None:
-    comm = world()
+    comm, methods = world(), ("krylov",) if is_embedded() else ("mumps", "krylov")
     with started(comm) as versions:
         from hpc_mpi.storage.result_writer import hdf5_is_parallel
 
-        errors = agreed(comm, lambda: {method: _hydrogen_error(method) for method in ("mumps", "krylov")})
+        errors = agreed(comm, lambda: {method: _hydrogen_error(method) for method in methods})
     if comm.rank:
         return
     blas = ", ".join(
@@ -33,11 +35,10 @@ def command(_: Namespace) -> None:
         gemm_speed() < SLOW_GEMM
     )
     remarks = {
+        "backend": "on SciPy, with no MPI, PETSc or MUMPS" * is_embedded(),
         "MPI": f"{comm.size} rank(s)",
         "PETSc": "complex scalars, with MUMPS",
-        "HDF5": "with the MPI driver"
-        if hdf5_is_parallel()
-        else "NO MPI driver, so one rank only: see docs/clusters.md",
+        "HDF5": "with the MPI driver" if hdf5_is_parallel() else "" if is_embedded() else _SERIAL_HDF5,
     }
     lines = {name: ", ".join(filter(None, (version, remarks.get(name)))) for name, version in versions.items()}
     lines |= {

@@ -1,5 +1,6 @@
 """`hpc-mpi plan`."""
 
+import shlex
 from argparse import Namespace
 from math import ceil, inf
 
@@ -18,6 +19,7 @@ from hpc_mpi.sweep.progress import duration
 WANTED_SECONDS = 600
 FEWEST_POINTS_PER_GROUP = 8
 MARGIN = 1.4
+RESERVED_SECONDS = 300 + 60 + 60  # the scripts' warning, how early Slurm may send it, and the start
 
 
 def command(arguments: Namespace) -> None:
@@ -29,7 +31,9 @@ def command(arguments: Namespace) -> None:
     blocks = ", ".join(
         f"{unknowns(job, s):,} (L = {s.L}{'eo'[s.parity]})" for s in sorted({s.symmetry for s in layout.steps})
     )
-    minutes, megabytes = ceil(MARGIN * seconds / 60), ceil(MARGIN * memory / 2**20)
+    script = "many-nodes.sh" if groups.size > 1 else "requeue.sh"
+    minutes, megabytes = ceil((MARGIN * seconds + RESERVED_SECONDS) / 60), ceil(MARGIN * memory / 2**20)
+    request = f"--ntasks={ranks} --mem-per-cpu={megabytes}M --time={minutes // 60:02d}:{minutes % 60:02d}:00"
     stored = points * (16 * job.basis.splines + 150) * len(layout.waves)
 
     print(describe_job(job), f"{describe_basis(job)}; knot spacing {job.basis.spacing:.3g}", sep="\n")
@@ -39,7 +43,8 @@ def command(arguments: Namespace) -> None:
     print(f"Time: {duration(seconds)} on {ranks} rank(s), for {points} points on cores like this one")
     print(f"Of that, the operators and the initial state: {duration(groups.cost.setup_seconds)}")
     print(f"Result: {stored / 1e6:.3g} MB, and twice that while it is written")
-    print(f"Ask for: --ntasks={ranks} --mem-per-cpu={megabytes}M --time={minutes // 60:02d}:{minutes % 60:02d}:00")
+    print(f"Ask for: {request}")
+    print(f"As in: sbatch {request} slurm/{script} {shlex.quote(str(arguments.job))}")
     print("Thresholds, to about 0.01 eV (* within the sweep):")
     for mark in landmarks(job.atom, job.light, job.light.processes[-1].node, layout.initial_energy, 3):
         inside = job.energies[0] <= mark.photon_energy <= job.energies[-1]

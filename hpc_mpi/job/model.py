@@ -29,6 +29,7 @@ class SolverSettings:
     ranks_per_group: int = 1
     tolerance: float = 1e-8
     reuse: bool = True
+    fit_on: str = "auto"
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ KEYS = {
     "light.second": ("energy", "photons", "polarization"),
     "basis": ("splines", "order", "l_max", "r0", "r_max", "theta", "core_radius", "cusp", "accuracy"),
     "extraction": ("n_max", "method", "wronskian", "window"),
-    "solver": ("method", "ranks_per_group", "tolerance", "reuse"),
+    "solver": ("method", "ranks_per_group", "tolerance", "reuse", "fit_on"),
 }
 
 # Words for the same thing that are too far from our key for a spelling match.

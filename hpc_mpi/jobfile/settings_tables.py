@@ -66,6 +66,7 @@ def read_solver(table: Section) -> SolverSettings:
         ranks_per_group=table.integer("ranks_per_group", 1, MAX_RANKS_PER_GROUP, default.ranks_per_group),
         tolerance=table.number("tolerance", 1e-13, 1e-3, default.tolerance),
         reuse=parse_flag(table.get("reuse", default.reuse), table.path("reuse")),
+        fit_on=table.choice("fit_on", ("auto", "collector", "groups"), default.fit_on),
     )
 
 

@@ -15,6 +15,7 @@ from hpc_mpi.extraction.fit import Fitter
 from hpc_mpi.job.layout import Layout, shells_to_store
 from hpc_mpi.job.model import Job
 from hpc_mpi.job.records import Point
+from hpc_mpi.kinds.ionization_fits import Fits
 from hpc_mpi.planning.cautions import cautions
 from hpc_mpi.planning.cost import predict
 from hpc_mpi.storage.datasets import Group
@@ -50,9 +51,12 @@ class Ionization:
         return replace(stored, job=job)
 
     def solver(self, header: Header, resources: Resources) -> PointSolver:
-        from hpc_mpi.kinds.ionization_solver import IonizationSolver  # it needs PETSc, and reading a result does not
+        from hpc_mpi.kinds.ionization_solver import IonizationSolver  # it starts PETSc, and reading a result does not
 
         return IonizationSolver(layout_of(header), resources)
+
+    def fitter(self, header: Header) -> Fits:
+        return Fits(layout_of(header))
 
     def stale(self, header: Header, records: Array) -> Array:
         return np.asarray(records["fit_key"] != layout_of(header).fit_key)

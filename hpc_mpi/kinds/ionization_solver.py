@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from hpc_mpi.errors import InputError
-from hpc_mpi.extraction.fit import Fitter
 from hpc_mpi.extraction.twin import TwinComparison
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.records import Point
+from hpc_mpi.kinds.ionization_fits import FitRequest, Fits
 from hpc_mpi.planning.cost import allowance
 from hpc_mpi.planning.twin import twin_of
 from hpc_mpi.solvers.engine import Engine
@@ -22,10 +22,12 @@ from hpc_mpi.sweep.world import mpi
 class Amplitudes:
     """The fitted points of one basis."""
 
-    def __init__(self, layout: Layout, resources: Resources) -> None:
-        group, method, memory, heartbeat = resources
-        self.layout = layout
-        self.engine = Engine(layout.job, group, method, allowance(layout.job, method, memory), heartbeat)
+    def __init__(self, layout: Layout, resources: Resources, in_twin: bool = False) -> None:
+        self.layout, self._in_twin, job, method = layout, in_twin, layout.job, resources.method
+        self.fit, self._scratch = resources.fit or Fits(layout), resources.scratch if method == "mumps" else None
+        self.engine = Engine(
+            job, resources.group, method, allowance(job, method, resources.memory), resources.heartbeat
+        )
 
     def prepare(self) -> float:
         self.aim(self.engine.prepare(self.layout))
@@ -34,12 +36,11 @@ class Amplitudes:
     def aim(self, initial_energy: float) -> None:
         self.layout = replace(self.layout, initial_energy=initial_energy)
         self.engine.aim(self.layout)
-        self._fitter = Fitter(self.layout)
 
     def solve(self, energies: list[float]) -> Iterator[Point]:
-        for point in self.engine.solve(energies):
+        for point in self.engine.solve(energies, self._scratch):
             started = time.perf_counter()
-            self._fitter.fit(point)
+            point.record[...] = self.fit(FitRequest(self._in_twin, self.layout.initial_energy, point))
             point.record["seconds"] += time.perf_counter() - started
             yield point
 
@@ -54,8 +55,8 @@ class IonizationSolver:
     def prepare(self) -> dict[str, Any]:
         energy, layout = self._own.prepare(), self._own.layout
         if planned := self._planned:
-            alone = self._resources._replace(group=mpi().COMM_SELF, method="krylov")
-            twin = Amplitudes(replace(layout, job=planned.job), alone)
+            alone = self._resources._replace(group=mpi().COMM_SELF, method="krylov", fit=self._own.fit)
+            twin = Amplitudes(replace(layout, job=planned.job), alone, in_twin=True)
             self._comparison = TwinComparison(layout, twin.layout, planned.weight)
             with suppress(InputError):  # it cannot hold the state. Then no point is confirmed, and all are flagged
                 twin.prepare()

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.backend import is_embedded
 from hpc_mpi.basis.error_formulas import confinement_error
 from hpc_mpi.basis.short_box import short_box
 from hpc_mpi.job.model import Job
@@ -23,7 +24,7 @@ LONGEST_SLICE = 64
 _PER_ROUGH_ITERATION = 0.7
 _PYTHON_BYTES = 110e6
 _REFERENCE_SPEED = 40e9
-_LARGEST_INDEX = 2**31 - 1
+_MOST_ENTRIES = 2**30  # MUMPS orders the whole matrix on one rank, with a 32-bit index for both triangles
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Cost:
     matrix_entries: float = 0.0
     lessons: float = 0.0  # how many of a group's points cost `lesson_seconds` more
     lesson_seconds: float = 0.0
+    fit_seconds: float = 0.0  # the part of a point that rank 0 can take over
 
     def bytes_per_rank(self, group_size: int) -> float:
         return self.own_bytes + self.shared_bytes / group_size * (1 if group_size == 1 else 1.3)
@@ -49,13 +51,13 @@ class Cost:
         return 1.2 + work / group_size**0.6 + min(each, self.lessons) * self.lesson_seconds
 
     def fits(self, memory_per_rank: float, group_size: int) -> bool:
-        return self.bytes_per_rank(group_size) <= memory_per_rank and self.matrix_entries / group_size < _LARGEST_INDEX
+        return self.bytes_per_rank(group_size) <= memory_per_rank and self.matrix_entries < _MOST_ENTRIES
 
 
 def allowance(job: Job, solver: str, memory: float) -> Allowance:
     return Allowance(
         tolerance=working_tolerance(job, solver),
-        mumps_fits=_in_whole_basis(job, "mumps").fits(memory, 1),
+        mumps_fits=not is_embedded() and _in_whole_basis(job, "mumps").fits(memory, 1),
         spare_bytes=max(0.0, 0.8 * memory - _in_whole_basis(job, "krylov").own_bytes),
         kept_solutions=reuse_capacity(job),
         expected_points=expected_points(job),
@@ -65,6 +67,7 @@ def allowance(job: Job, solver: str, memory: float) -> Allowance:
 
 def predict(job: Job, solver: str) -> Cost:
     own, twin = _in_one_basis(job, solver), twin_of(job)
+    own = replace(own, fit_seconds=_fit_seconds(job) * (1 if twin is None else 2))
     if twin is None:
         return own
     extra, points = _in_one_basis(twin.job, "krylov"), expected_points(job)

@@ -1,6 +1,7 @@
 """The memory, cores and speed that this process really has."""
 
 import os
+import re
 import time
 from functools import cache
 from pathlib import Path
@@ -25,13 +26,19 @@ def _control_groups() -> list[Path]:
     return [folder for group in own for folder in (group, *group.parents[:-3])]
 
 
+def _slurm_number(variable: str) -> float:
+    """Memory is in megabytes unless it has a unit, as in 2G. Zero if the variable says nothing that is understood."""
+    found = re.fullmatch(r"(\d+\.?\d*)([KMGT]?)B?", os.environ.get(variable, "").strip().upper())
+    return float(found[1]) * 1024.0 ** ("KMGT".index(found[2] or "M") - 1) if found else 0.0
+
+
 def node_memory() -> float:
     """The bytes that this job may use on this node."""
     limits = [float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))]
     for group in _control_groups():
         limits += _numbers(group / "memory.max") + _numbers(group / "memory.limit_in_bytes")
-    granted = int(os.environ.get("SLURM_MEM_PER_CPU", 0)) * int(os.environ.get("SLURM_CPUS_ON_NODE", 0))
-    if megabytes := int(os.environ.get("SLURM_MEM_PER_NODE", granted)):
+    granted = _slurm_number("SLURM_MEM_PER_CPU") * _slurm_number("SLURM_CPUS_ON_NODE")
+    if megabytes := _slurm_number("SLURM_MEM_PER_NODE") or granted:
         limits.append(megabytes * 2.0**20)
     return min(limits)
 

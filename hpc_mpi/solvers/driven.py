@@ -3,15 +3,29 @@
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import product
+from typing import Any, Protocol
 
 import numpy as np
 
+from hpc_mpi.arrays import Array
 from hpc_mpi.basis.error_formulas import resonance_margin
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.records import Point
 from hpc_mpi.physics.chain import precedes
 from hpc_mpi.solvers.steps import Drive, Solved, Steps
+
+SECONDS_UNSAVED = 20.0
+
+
+class Keeper(Protocol):
+    """It keeps arrays by photon energy, beyond the end of the process."""
+
+    def save(self, energy: float, arrays: dict[str, Array]) -> None: ...
+
+    def load(self, energy: float) -> dict[str, Array]: ...
+
+    def drop(self, energy: float) -> None: ...
 
 
 @dataclass
@@ -21,6 +35,16 @@ class _InProgress:
     is_needed: list[bool]
     states: dict[int, Any]
     methods: set[str] = field(default_factory=set)
+    done: int = 0  # steps
+
+    def as_arrays(self) -> dict[str, Array]:
+        states = {str(index): state for index, state in self.states.items() if index}
+        return self.point._asdict() | {"done": np.array(self.done)} | states
+
+    def resume(self, arrays: dict[str, Array]) -> None:
+        if arrays and not arrays["record"]["failed"]:
+            self.point, self.done = Point(arrays["record"], arrays["functions"]), int(arrays["done"])
+            self.states |= {int(name): state for name, state in arrays.items() if name.isdigit()}
 
 
 class DrivenChain:
@@ -34,17 +58,33 @@ class DrivenChain:
         lowest = (min(map(int, layout.shell_of_wave[layout.rows(index)]), default=2) for index in range(len(nodes)))
         self._lowest_thresholds = [atom.threshold(shell) / atom.reduced_mass for shell in lowest]
 
-    def solve(self, photon_energies: list[float]) -> Iterator[Point]:
-        """Each step is done for all the energies before the next, so that they can share a factorization."""
-        batch, last = [self._begin(omega) for omega in photon_energies], len(self._layout.steps) - 1
-        for index in range(1, last + 1):
-            for work in batch:
-                started = time.perf_counter()
-                self._advance(work, index)
-                work.point.record["seconds"] += time.perf_counter() - started
-                if index == last:
-                    work.point.record["solver"] = "+".join(sorted(work.methods)) or "none"
-                    yield work.point
+    def solve(self, photon_energies: list[float], keeper: Keeper | None = None) -> Iterator[Point]:
+        """Each step is done for all the energies before the next, so that they can share a factorization.
+
+        No point is then finished before the last step, so a `keeper` gets the earlier ones from time to time.
+        """
+        batch, last = {omega: self._begin(omega) for omega in photon_energies}, len(self._layout.steps) - 1
+        unsaved, saved_at = set[float](), time.monotonic()
+        for omega, work in batch.items():
+            work.resume(keeper.load(omega) if keeper else {})
+        for index, (omega, work) in product(range(1, last + 1), batch.items()):
+            if keeper and time.monotonic() > saved_at + SECONDS_UNSAVED:
+                for each in unsaved:
+                    keeper.save(each, batch[each].as_arrays())
+                unsaved, saved_at = set(), time.monotonic()
+            if work.done >= index:
+                continue
+            started = time.perf_counter()
+            self._advance(work, index)
+            work.point.record["seconds"] += time.perf_counter() - started
+            work.done = index
+            unsaved.add(omega)
+            if index == last:
+                work.point.record["solver"] = "+".join(sorted(work.methods)) or "none"
+                yield work.point
+                unsaved.remove(omega)
+                if keeper:
+                    keeper.drop(omega)
 
     def states(self, omega: float) -> tuple[dict[int, Any], int]:
         """Those of the steps that are needed and could be solved, and the iterations that this took."""

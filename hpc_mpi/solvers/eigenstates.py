@@ -1,4 +1,4 @@
-"""Bound states and resonances of a block: SLEPc on (σS − H)⁻¹S, with either solver for the inverse."""
+"""Bound states and resonances of a block: eigenvectors of (σS − H)⁻¹S, with either solver for the inverse."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,11 +12,11 @@ from hpc_mpi.basis.system import Block, CoreOrbitals, System
 from hpc_mpi.basis.two_electron import TwoElectrons
 from hpc_mpi.errors import InputError
 from hpc_mpi.physics.channels import Wave
+from hpc_mpi.solvers.algebra import dominant_eigenvectors
 from hpc_mpi.solvers.davidson import refine_bound_state, states_nearest
 from hpc_mpi.solvers.gmres import Equation, Solver
 from hpc_mpi.solvers.krylov import KrylovSolver
 from hpc_mpi.solvers.orbitals import sign_near_origin
-from hpc_mpi.solvers.petsc import PETSc, Shell, SLEPc, destroying, shell_matrix
 
 MOST_RESTARTS = 40
 _BOUND_CORE = 36  # times 1/Z
@@ -38,31 +38,14 @@ def eigenstates_near(block: Block, solver: Solver, shifted: Equation, count: int
             raise RuntimeError(f"No eigenstate found near {shifted.energy:.6f} hartree: {solution.trouble}.")
         return solution.vector
 
-    shell = Shell(invert, after_error=lambda vector: vector)  # SLEPc cannot clean up after a NaN
-    with destroying(SLEPc.EPS().create(PETSc.COMM_SELF), shell_matrix(block.size, shell)) as (eps, matrix):
-        eps.setOptionsPrefix("states_")
-        eps.setOperators(matrix)
-        eps.setProblemType(SLEPc.EPS.ProblemType.NHEP)
-        eps.setDimensions(count, subspace)
-        eps.setTolerances(shifted.tolerance, MOST_RESTARTS)
-        eps.setFromOptions()
-        with destroying(matrix.createVecRight()) as (vector,):
-            vector.array_w[:] = shifted.source
-            eps.setInitialSpace(vector)
-            try:
-                eps.solve()
-            finally:
-                shell.reraise()
-            if eps.getConverged() < count:
-                raise InputError(
-                    f"No {count} state(s) stand out near {shifted.energy.real:.6f} hartree in this basis. "
-                    "Look nearer to a state, or take a larger basis."
-                )
-            states = []
-            for index in range(count):
-                eps.getEigenvector(index, vector)
-                states.append(_normalized(block, vector.array_r.copy()))
-    return states
+    if not (
+        vectors := dominant_eigenvectors(invert, shifted.source, count, subspace, shifted.tolerance, MOST_RESTARTS)
+    ):
+        raise InputError(
+            f"No {count} state(s) stand out near {shifted.energy.real:.6f} hartree in this basis. "
+            "Look nearer to a state, or take a larger basis."
+        )
+    return [_normalized(block, vector) for vector in vectors]
 
 
 def resonant_states(block: Block, solver: Solver, shifted: Equation, count: int) -> list[Eigenstate]:
@@ -77,7 +60,7 @@ def resonant_states(block: Block, solver: Solver, shifted: Equation, count: int)
 
 
 def rough_eigenvector(block: Block, shift: complex) -> Array:
-    """A start for SLEPc, by inverse iteration with the preconditioner."""
+    """A start for the eigensolver, by inverse iteration with the preconditioner."""
     vector, approximate = np.random.default_rng(0).normal(size=block.size) + 0j, block.preconditioner(shift)
     for _ in range(3):
         vector = approximate(block.overlap(vector / np.linalg.norm(vector)))

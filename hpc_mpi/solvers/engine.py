@@ -12,7 +12,7 @@ from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.model import Job
 from hpc_mpi.job.records import Point
 from hpc_mpi.solvers.allowance import Allowance
-from hpc_mpi.solvers.driven import DrivenChain
+from hpc_mpi.solvers.driven import DrivenChain, Keeper
 from hpc_mpi.solvers.eigenstates import initial_state
 from hpc_mpi.solvers.gmres import Solver
 from hpc_mpi.solvers.krylov import KrylovSolver
@@ -63,9 +63,9 @@ class Engine:
         if self._whole is not None:
             self._chain = DrivenChain(layout, self._whole, self._allowance.tolerance)
 
-    def solve(self, energies: list[float]) -> Iterator[Point]:
+    def solve(self, energies: list[float], keeper: Keeper | None = None) -> Iterator[Point]:
         if self._split is None:
-            yield from self._chain.solve(energies)
+            yield from self._chain.solve(energies, keeper)
             return
         for omega in energies:
             if (point := self._split.solve(omega)) is None:

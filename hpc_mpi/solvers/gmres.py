@@ -10,7 +10,7 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.system import Block, Operator
 from hpc_mpi.physics.atom import Symmetry
-from hpc_mpi.solvers.petsc import Cycles
+from hpc_mpi.solvers.algebra import Cycles
 
 # Restarted GMRES stalls among the many states near the double-ionization threshold, so each cycle that
 # does not finish is followed by one twice as long. PETSc allocates only the vectors that it gets to use.

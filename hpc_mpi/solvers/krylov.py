@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from hpc_mpi.backend import is_embedded
 from hpc_mpi.basis.system import Block, System
 from hpc_mpi.solvers.gmres import FIRST_CYCLE, Equation, Solution, Solver, gmres, shifted
 
@@ -37,7 +38,8 @@ class KrylovSolver:
         if not solution.trouble or solution.residual < 1e-14 * growth:  # no solver gets below rounding
             return solution
         if self.fallback is None:
-            return replace(solution, trouble=f"{solution.trouble}, and MUMPS would not fit in memory")
+            reason = "is not installed" if is_embedded() else "would not fit in memory"
+            return replace(solution, trouble=f"{solution.trouble}, and MUMPS {reason}")
         second = self.fallback.solve(replace(equation, guess=solution.vector))
         trouble = second.trouble and f"{solution.trouble}; then {second.trouble}"
         return replace(second, iterations=solution.iterations + second.iterations, trouble=trouble)

@@ -6,13 +6,16 @@ for neighbouring energies, until that takes too many iterations.
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from hpc_mpi.basis.system import System
-from hpc_mpi.solvers.factorization import Factorization
 from hpc_mpi.solvers.gmres import Equation, Solution, gmres
+
+if TYPE_CHECKING:
+    from hpc_mpi.solvers.factorization import Factorization
 
 REUSE_ITERATIONS = 24
 REFINEMENTS = 8
@@ -25,9 +28,14 @@ class MumpsSolver:
         self, system: System, comm: Any, reuse: bool = True, heartbeat: Callable[[], None] = lambda: None
     ) -> None:
         self._system, self._comm, self._reuse, self._heartbeat = system, comm, reuse, heartbeat
-        self._factorization = Factorization(system, comm)
         self._energy: complex | None = None
         self.factorizations = 0
+
+    @cached_property
+    def _factorization(self) -> "Factorization":
+        from hpc_mpi.solvers.factorization import Factorization  # it needs PETSc, and an unused solver does not
+
+        return Factorization(self._system, self._comm)
 
     def solve(self, equation: Equation) -> Solution:
         self._heartbeat()
@@ -77,7 +85,8 @@ class MumpsSolver:
             getattr(self._factorization, method)(*shared, **own)
 
     def close(self) -> None:
-        self._together("release")
+        if self._comm.size > 1 or "_factorization" in vars(self):
+            self._together("release")
 
 
 class _NotFactorized(Exception):

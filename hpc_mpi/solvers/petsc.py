@@ -1,4 +1,4 @@
-"""PETSc and SLEPc, initialized, and the glue between their objects and numpy's."""
+"""PETSc and SLEPc, initialized, with GMRES and the eigensolvers as functions on numpy's arrays."""
 
 import sys
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ if "petsc4py.PETSc" not in sys.modules:
 from petsc4py import PETSc
 from slepc4py import SLEPc
 
-__all__ = ["PETSc", "SLEPc", "Shell", "destroying", "shell_matrix"]
+__all__ = ["Cycles", "PETSc", "destroying", "dominant_eigenvectors", "nearest_eigenvectors"]
 
 
 class Shell:
@@ -89,3 +89,57 @@ class Cycles(ExitStack):
             shell.reraise()
         reached = self._ksp.getResidualNorm() / self._source.norm()
         return self._correction.array_r.copy(), max(1, self._ksp.getIterationNumber()), reached
+
+
+def nearest_eigenvectors(hamiltonian: Any, overlap: Any, energies: list[float]) -> list[Array]:
+    """Of H x = E S x with SciPy's sparse matrices: for each energy, the nearest."""
+    with destroying(_sparse_matrix(hamiltonian), _sparse_matrix(overlap)) as pencil:
+        return [_nearest_eigenvector(pencil, energy) for energy in energies]
+
+
+def _sparse_matrix(matrix: Any) -> Any:
+    indices = matrix.indptr.astype(PETSc.IntType), matrix.indices.astype(PETSc.IntType)
+    return PETSc.Mat().createAIJ(matrix.shape, csr=(*indices, matrix.data), comm=PETSc.COMM_SELF)
+
+
+def _nearest_eigenvector(pencil: tuple[Any, ...], energy: float) -> Array:
+    with destroying(SLEPc.EPS().create(PETSc.COMM_SELF), pencil[0].createVecRight()) as (eps, vector):
+        eps.setOptionsPrefix("orbitals_")
+        eps.setOperators(*pencil)
+        eps.setProblemType(SLEPc.EPS.ProblemType.GNHEP)
+        eps.getST().setType("sinvert")
+        eps.setTarget(energy)
+        eps.setWhichEigenpairs(SLEPc.EPS.Which.TARGET_MAGNITUDE)
+        eps.setTolerances(1e-13)
+        eps.setFromOptions()
+        eps.solve()
+        if not eps.getConverged():
+            raise RuntimeError(f"SLEPc found no orbital near {energy:.6f} hartree.")
+        eps.getEigenvector(0, vector)
+        return vector.array_r.copy()
+
+
+def dominant_eigenvectors(
+    operator: Operator, start: Array, count: int, subspace: int, tolerance: float, restarts: int
+) -> list[Array]:
+    """Those of the `count` largest eigenvalues, or none if they do not converge."""
+    shell = Shell(operator, after_error=lambda vector: vector)  # SLEPc cannot clean up after a NaN
+    with destroying(SLEPc.EPS().create(PETSc.COMM_SELF), shell_matrix(len(start), shell)) as (eps, matrix):
+        eps.setOptionsPrefix("states_")
+        eps.setOperators(matrix)
+        eps.setProblemType(SLEPc.EPS.ProblemType.NHEP)
+        eps.setDimensions(count, subspace)
+        eps.setTolerances(tolerance, restarts)
+        eps.setFromOptions()
+        with destroying(matrix.createVecRight()) as (vector,):
+            vector.array_w[:] = start
+            eps.setInitialSpace(vector)
+            try:
+                eps.solve()
+            finally:
+                shell.reraise()
+            vectors = []
+            for index in range(count if eps.getConverged() >= count else 0):
+                eps.getEigenvector(index, vector)
+                vectors.append(vector.array_r.copy())
+    return vectors

@@ -35,11 +35,11 @@ class Foreign(Exception):
     """A sound checkpoint of another sweep."""
 
 
-def _seal(path: Path, content: bytes) -> None:
+def seal(path: Path, content: bytes) -> None:
     write_atomically(path, _ENVELOPE.pack(_MAGIC, FORMAT_VERSION, zlib.crc32(content)) + content)
 
 
-def _unseal(path: Path) -> tuple[bytes, int]:
+def unseal(path: Path) -> tuple[bytes, int]:
     data = path.read_bytes().ljust(_ENVELOPE.size)
     (magic, version, checksum), content = _ENVELOPE.unpack_from(data), data[_ENVELOPE.size :]
     if magic != _MAGIC or checksum != zlib.crc32(content) or not 0 < version < 256:
@@ -53,11 +53,11 @@ def header_path(folder: Path) -> Path:
 
 
 def write_header(folder: Path, header: Header) -> None:
-    _seal(header_path(folder), json.dumps([header.to_json(), header.job.text]).encode())
+    seal(header_path(folder), json.dumps([header.to_json(), header.job.text]).encode())
 
 
 def read_header(folder: Path) -> Header:
-    content, version = _unseal(header_path(folder))
+    content, version = unseal(header_path(folder))
     resolved, typed = json.loads(content)
     return Header.from_json(resolved, typed, version)
 
@@ -76,14 +76,14 @@ def write_point(folder: Path, header: Header, point: Point) -> None:
         with suppress(FileNotFoundError, Damaged):
             if not read_point(path, header).record["failed"]:
                 return
-    _seal(
+    seal(
         path,
         header.fingerprint.to_bytes(4, "little") + point.record.tobytes() + point.functions.astype("<c16").tobytes(),
     )
 
 
 def read_point(path: Path, header: Header) -> Point:
-    content, version = _unseal(path)
+    content, version = unseal(path)
     own = fingerprint_of_version_1(header.job, header.facts) if version == 1 else header.fingerprint
     if int.from_bytes(content[:4], "little") != own:
         raise Foreign(path)

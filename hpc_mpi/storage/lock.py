@@ -1,4 +1,7 @@
-"""One writer at a time. The operating system drops the lock of a process that dies."""
+"""One writer at a time. The operating system drops the lock of a process that dies.
+
+It is a lock of `fcntl`, since on GPFS one of `flock` holds only within a node. Threads share it, so they take turns.
+"""
 
 import errno
 import os
@@ -47,8 +50,8 @@ def _acquire(result: Path, path: Path, warn: Callable[[str], None]) -> int:
         path.parent.mkdir(parents=True, exist_ok=True)
         descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
         try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
             holder = os.read(descriptor, 200).decode(errors="replace")
             os.close(descriptor)
             if time.monotonic() > give_up:

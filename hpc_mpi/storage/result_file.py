@@ -25,10 +25,14 @@ def rows_per_chunk(header: Header) -> int:
     return max(1, int(CHUNK_BYTES / (16 * max(1, int(np.prod(header.functions_shape))))))
 
 
-def checksums(records: Array, functions: Array) -> Array:
-    """Of each row, over its record and its channel functions."""
-    pairs = zip(records, functions, strict=True)
-    return np.array([zlib.crc32(rows.tobytes(), zlib.crc32(record.tobytes())) for record, rows in pairs], np.uint32)
+def record_checksums(records: Array) -> Array:
+    return np.array([zlib.crc32(record.tobytes()) for record in records], np.uint32)
+
+
+def checksums(of_records: Array, functions: Array) -> Array:
+    """Of each row, over its record and then its channel functions."""
+    pairs = zip(of_records.tolist(), functions, strict=True)
+    return np.array([zlib.crc32(rows.tobytes(), start) for start, rows in pairs], np.uint32)
 
 
 def read_tables(file: Any) -> tuple[dict[str, dict[str, Array]], int]:
@@ -64,7 +68,8 @@ class ResultFile:
 
     def intact(self) -> Array:
         """Which rows still hold what was written."""
-        records, step, stored = self._stored_records(), rows_per_chunk(self.header), self._file["restart/checksum"][()]
+        records, step = record_checksums(self._stored_records()), rows_per_chunk(self.header)
+        stored = self._file["restart/checksum"][()]
         chunks = (slice(start, start + step) for start in range(0, len(records), step))
         return np.concatenate([stored[:0], *(checksums(records[c], self.functions(c)) for c in chunks)]) == stored
 

@@ -1,7 +1,7 @@
 """Writing a result file, under a temporary name that takes the real one only after it reads back whole.
 
-Rank 0 lays out the empty file alone, because every change of structure would be collective. All ranks
-then open it through the MPI driver: rank 0 writes the tables, and each rank its share of the channel functions.
+Rank 0 lays out the file and its tables alone, because every change of structure would be collective. All ranks
+then open it through the MPI driver, and each writes its share of the channel functions, which are the bulk.
 """
 
 import errno
@@ -9,9 +9,9 @@ import posixpath
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
@@ -23,10 +23,26 @@ from hpc_mpi.storage.files import explaining_failure, parts_folder, publish
 from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.migrations import FORMAT_VERSION
 from hpc_mpi.storage.protection import inherit_protection, refuse_protected
-from hpc_mpi.storage.result_file import FORMAT_NAME, checksums, open_result_file, read_tables, rows_per_chunk
-from hpc_mpi.storage.saved import SavedSweep, remove_checkpoints
+from hpc_mpi.storage.result_file import (
+    FORMAT_NAME,
+    checksums,
+    open_result_file,
+    read_tables,
+    record_checksums,
+    rows_per_chunk,
+)
+from hpc_mpi.storage.saved import SavedSweep, remove_checkpoints, stored_functions
 
 Tabulate = Callable[[Header, Array], dict[str, Group]]
+
+
+class _Share(NamedTuple):
+    """The rows that one rank writes, from `first` on. At 20 bytes a point, no message comes near MPI's 2 GiB."""
+
+    first: int
+    energies: Array
+    rows: Array
+    checksums: Array
 
 
 def hdf5_versions() -> dict[str, str]:
@@ -41,16 +57,14 @@ def write_result(path: Path, saved: SavedSweep | None, tabulate: Tabulate, comm:
     """Collective over `comm`, whose rank 0 gives the sweep and holds the lock. Without one, MPI is not used."""
     temporary, size = parts_folder(path) / "result.tmp", 1 if comm is None else comm.size
     with explaining_failure(path, temporary):
-        tables, shares = {}, None
+        tables, shares = {}, list[_Share]()
         if saved is not None:
             tables = _lay_out(temporary, saved, tabulate(saved.header, saved.records))
-            edges = [len(saved.records) * rank // size for rank in range(size + 1)]
-            shares = [(edges[rank], saved.part(slice(*edges[rank : rank + 2]))) for rank in range(size)]
-        first_row, share = shares[0] if comm is None and shares else comm.scatter(shares)
+            shares = _shares(saved, size)
+        header: Any = saved and saved.header
+        header, share = (header, shares[0]) if comm is None else (comm.bcast(header), comm.scatter(shares or None))
         with _opened(temporary, comm) as file:
-            for name, values in tables.items():
-                file[name][...] = values
-            _write_functions(file, first_row, share)
+            _write_functions(file, path, header, share)
         if comm is not None:
             comm.barrier()
         if saved is not None:
@@ -77,7 +91,7 @@ def _opened(path: Path, comm: Any) -> Iterator[Any]:
 
 
 def _lay_out(path: Path, saved: SavedSweep, groups: dict[str, Group]) -> dict[str, Array]:
-    """Make the file with every dataset allocated, and return what belongs in the tables."""
+    """Make the file with its tables and with room for the functions, and return what the tables hold."""
     header, records, job = saved.header, saved.records, saved.header.job
     variables = {f"/restart/{name}": Variable((), records[name], "a.u.", name) for name in records.dtype.names or ()}
     variables |= {posixpath.join(at, name): each for at in groups for name, each in groups[at].variables.items()}
@@ -96,6 +110,7 @@ def _lay_out(path: Path, saved: SavedSweep, groups: dict[str, Group]) -> dict[st
         for name, (_, values, units, meaning) in variables.items():
             as_text = {"_Encoding": "utf-8"} if values.dtype.kind == "S" else {}  # for xarray
             _describe(_allocate(file, name, values.shape, values.dtype), units=units, long_name=meaning, **as_text)
+            file[name][...] = values
         _describe(_allocate(file, "restart/functions", functions_shape, complex), units="a.u.")
         _describe(_allocate(file, "restart/checksum", functions_shape[:1], np.uint32), units="1")
         for at, group in groups.items():
@@ -126,13 +141,19 @@ def _allocate(file: Any, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
     return file.create_dataset(name, shape, dtype, dcpl=properties)
 
 
-def _write_functions(file: Any, first_row: int, share: SavedSweep) -> None:
-    functions, step = share.functions(), rows_per_chunk(share.header)
-    for start in range(0, len(share.records), step):
+def _shares(saved: SavedSweep, count: int) -> list[_Share]:
+    columns = saved.records["photon_energy"], saved.rows, record_checksums(saved.records)
+    edges = [len(saved.records) * rank // count for rank in range(count + 1)]
+    return [_Share(start, *(column[start:stop] for column in columns)) for start, stop in pairwise(edges)]
+
+
+def _write_functions(file: Any, path: Path, header: Header, share: _Share) -> None:
+    functions, step = stored_functions(path, header, share.energies, share.rows), rows_per_chunk(header)
+    for start in range(0, len(share.rows), step):
         chunk = np.array(list(islice(functions, step)))
-        rows = slice(first_row + start, first_row + start + len(chunk))
+        rows = slice(share.first + start, share.first + start + len(chunk))
         file["restart/functions"][rows] = chunk
-        file["restart/checksum"][rows] = checksums(share.records[start : start + step], chunk)
+        file["restart/checksum"][rows] = checksums(share.checksums[start : start + step], chunk)
 
 
 def _verify_and_seal(path: Path, tables: dict[str, Array]) -> None:

@@ -75,14 +75,18 @@ class SavedSweep:
 
     def functions(self) -> Iterator[Array]:
         """The channel functions of each record in turn."""
-        folder = parts_folder(self.path)
-        with ExitStack() as stack:
-            file = stack.enter_context(open_result_file(self.path)) if (self.rows >= 0).any() else None
-            for energy, row in zip(self.records["photon_energy"], self.rows, strict=True):
-                if file is None or row == IN_CHECKPOINT:
-                    yield checkpoints.read_point(checkpoints.point_path(folder, energy), self.header).functions
-                else:
-                    yield file.functions(row)
+        return stored_functions(self.path, self.header, self.records["photon_energy"], self.rows)
+
+
+def stored_functions(path: Path, header: Header, energies: Array, rows: Array) -> Iterator[Array]:
+    folder = parts_folder(path)
+    with ExitStack() as stack:
+        file = stack.enter_context(open_result_file(path)) if (rows >= 0).any() else None
+        for energy, row in zip(energies, rows, strict=True):
+            if file is None or row == IN_CHECKPOINT:
+                yield checkpoints.read_point(checkpoints.point_path(folder, energy), header).functions
+            else:
+                yield file.functions(row)
 
 
 def has_checkpoints(path: Path) -> bool:

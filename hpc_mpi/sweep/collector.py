@@ -15,7 +15,7 @@ MOST_FAILURES_SHOWN = 10
 
 
 class Collector:
-    """A group sends "point", "more", "halt" and, last, "bye". It gets "slice" and, last, "end"."""
+    """A group sends "point", "fit", "more", "halt" and, last, "bye". It gets "slice", "fitted" and, last, "end"."""
 
     def __init__(
         self,
@@ -24,10 +24,11 @@ class Collector:
         output: Output,
         make_schedule: Callable[[list[float]], Schedule],
         progress: Progress,
+        fit: Callable[[Any], Any],
     ) -> None:
         self._mailbox = Mailbox(comm, TO_COLLECTOR, TO_GROUP)
         self._leaders, self._make_schedule, self._progress = leaders, make_schedule, progress
-        self._output = output
+        self._output, self._fit = output, fit
         self._waiting, self._working = list(leaders), set(leaders)
         self._ended, self.failures = False, 0
         self.stop_reason = ""
@@ -40,6 +41,8 @@ class Collector:
         for source, kind, content in self._mailbox.receive():
             if kind == "point":
                 self.take_point(content)
+            elif kind == "fit":
+                self._mailbox.send(source, "fitted", self._fit(content))
             elif kind == "more":
                 self._waiting.append(source)
             elif kind == "halt":

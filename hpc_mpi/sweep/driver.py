@@ -11,6 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from hpc_mpi import stop_signals
+from hpc_mpi.backend import is_embedded
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.describe import describe_basis, describe_job
 from hpc_mpi.job.model import Job, not_among
@@ -21,8 +22,9 @@ from hpc_mpi.storage.files import followed, parts_folder
 from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.lock import locked
 from hpc_mpi.storage.result_writer import write_result
+from hpc_mpi.storage.scratch import Scratch, remove_scratch
 from hpc_mpi.sweep.collector import Collector
-from hpc_mpi.sweep.kind import Kind
+from hpc_mpi.sweep.kind import Kind, Resources
 from hpc_mpi.sweep.mailbox import wait_for_all
 from hpc_mpi.sweep.node import share_of_node
 from hpc_mpi.sweep.output import Output
@@ -30,7 +32,7 @@ from hpc_mpi.sweep.progress import Progress, duration
 from hpc_mpi.sweep.schedule import Schedule
 from hpc_mpi.sweep.stopping import Outcome, Stopped, seconds_allowed
 from hpc_mpi.sweep.worker import Worker
-from hpc_mpi.sweep.world import agreed, from_first_rank, mpi
+from hpc_mpi.sweep.world import agreed, describe_libraries, from_first_rank, mpi
 
 
 @dataclass(frozen=True)
@@ -59,10 +61,16 @@ class Sweep:
                 with threadpool_limits(self._share.threads_for(plan.ranks.cost.solver)):
                     self._solve(plan)
             if from_first_rank(comm, self._must_write):
-                write_result(self._path, None if comm.rank else self._output.saved, self._kind.groups, comm)
+                self._write()
             outcome = from_first_rank(comm, self._outcome)
         comm.Free()
         return outcome
+
+    def _write(self) -> None:
+        if not self._comm.rank:
+            write_result(self._path, self._output.saved, self._kind.groups, None if is_embedded() else self._comm)
+        elif not is_embedded():
+            write_result(self._path, None, self._kind.groups, self._comm)
 
     def _choose_groups(self, job: Job) -> RankGroups:
         return choose_groups(job, self._comm.size, self._share.memory, self._kind.cost)
@@ -86,6 +94,7 @@ class Sweep:
         if todo or self._output.next_energies():
             ranks = self._choose_groups(replace(job, energies=todo or job.energies))
             lines.append(f"{ranks.describe(job)}, about {duration(ranks.seconds(expected_points(job) - done))}")
+            lines.append(describe_libraries(self._versions))
             lines.append(f"Finding the initial state, about {duration(ranks.cost.setup_seconds)}")
             plan = _Plan(saved.header, ranks, seconds_allowed(max_time))
         for line in lines:
@@ -96,10 +105,12 @@ class Sweep:
         comm, deadline, method = self._comm, time.monotonic() + plan.seconds_allowed, plan.ranks.cost.solver
         own = [index for index, ranks in enumerate(plan.ranks.groups) if comm.rank in ranks]
         group = comm.Split(own[0] if own else mpi().UNDEFINED, comm.rank)
-        worker = Worker(self._kind, plan.header, comm, group, method, self._share.memory) if own else None
+        resources = Resources(group, method, self._share.memory, scratch=Scratch(parts_folder(self._path), plan.header))
+        delegates = comm.rank > 0 and plan.ranks.collector_fits(plan.header.job)
+        worker = Worker(self._kind, plan.header, comm, resources, delegates) if own else None
         found = agreed(comm, lambda: worker and worker.prepare(), (InputError, Stopped))
         facts = comm.bcast(found, root=plan.ranks.groups[0][0])
-        header = from_first_rank(comm, lambda: self._begin(plan.ranks, facts, deadline))
+        header = from_first_rank(comm, lambda: self._begin(plan, facts, deadline))
 
         if worker is not None:
             collect = self._collector.poll if self._collector else lambda: None
@@ -110,10 +121,10 @@ class Sweep:
         wait_for_all(comm)
         self._progress.close()
 
-    def _begin(self, ranks: RankGroups, facts: dict[str, Any], deadline: float) -> Header:
+    def _begin(self, plan: _Plan, facts: dict[str, Any], deadline: float) -> Header:
         self._output.begin(facts, self._versions)
         self._progress.say(f"Initial state: {self._output.header.facts['initial_energy']:.9f} hartree")
-        cost, longest, leaders = ranks.cost, 16 * LONGEST_SLICE, [group[0] for group in ranks.groups]
+        cost, longest, leaders = plan.ranks.cost, 16 * LONGEST_SLICE, [group[0] for group in plan.ranks.groups]
         if cost.solver == "mumps":  # its points finish only near the end of their slice
             spare = (deadline - time.monotonic()) / 2 - cost.slice_seconds
             longest = int(min(LONGEST_SLICE, max(1, spare / cost.point_seconds)))
@@ -121,7 +132,8 @@ class Sweep:
         def make_schedule(energies: list[float]) -> Schedule:
             return Schedule(energies, len(leaders), longest, whole=cost.solver == "mumps")
 
-        self._collector = Collector(self._comm, leaders, self._output, make_schedule, self._progress)
+        fit = self._kind.fitter(plan.header)
+        self._collector = Collector(self._comm, leaders, self._output, make_schedule, self._progress, fit)
         return self._output.header
 
     def _must_write(self) -> bool:
@@ -131,6 +143,8 @@ class Sweep:
 
     def _outcome(self) -> Outcome:
         saved, collector = self._output.saved, self._collector
+        if not len(saved.pending):
+            remove_scratch(parts_folder(self._path))
         stopped_by, failures = (collector.stop_reason, collector.failures) if collector else ("", 0)
         for line in self._kind.summary(saved.header, saved.records) if len(saved.records) else ():
             self._progress.say(line)

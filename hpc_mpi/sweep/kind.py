@@ -12,18 +12,24 @@ from hpc_mpi.job.records import Point
 from hpc_mpi.planning.cost import Cost
 from hpc_mpi.storage.datasets import Group
 from hpc_mpi.storage.header import Header
+from hpc_mpi.storage.scratch import Scratch
 
 if TYPE_CHECKING:  # h5py must wait for MPI
     from hpc_mpi.storage.saved import SavedSweep
 
 
 class Resources(NamedTuple):
-    """What a rank group works with. `heartbeat` must be called often, and may raise to stop the work."""
+    """What a rank group works with. `heartbeat` must be called often, and may raise to stop the work.
+
+    `fit`, if there is one, has rank 0 answer a request to the kind's `fitter`. `scratch` keeps unfinished work.
+    """
 
     group: Any
     method: str
     memory: float
     heartbeat: Callable[[], None] = lambda: None
+    fit: Callable[[Any], Any] | None = None
+    scratch: Scratch | None = None
 
 
 class PointSolver(Protocol):
@@ -49,6 +55,9 @@ class Kind(Protocol):
         """What limits the meaning of this job's results."""
 
     def solver(self, header: Header, resources: Resources) -> PointSolver: ...
+
+    def fitter(self, header: Header) -> Callable[[Any], Any]:
+        """What turns a solution into numbers, on a group or on rank 0. Requests and answers must pickle."""
 
     def stale(self, header: Header, records: Array) -> Array:
         """A mask of the records that must be made again from their stored functions."""

@@ -15,6 +15,7 @@ from hpc_mpi.storage.files import parts_folder
 from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.result_file import refuse_foreign_file
 from hpc_mpi.storage.saved import SavedSweep, has_checkpoints, read_checkpoints, read_saved, remove_checkpoints
+from hpc_mpi.storage.scratch import remove_scratch
 from hpc_mpi.sweep.kind import Kind
 
 
@@ -66,6 +67,7 @@ class Output:
         if self._fresh:
             self._path.unlink(missing_ok=True)
             remove_checkpoints(self._path)
+            remove_scratch(parts_folder(self._path))
         header = replace(self.header, facts=self.header.facts | (facts if self.is_new else {}), versions=versions)
         if self.is_new and has_checkpoints(self._path):
             damage = ["The header of the checkpoints is damaged or missing, and is made again."]

@@ -2,12 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hpc_mpi import stop_signals
+from hpc_mpi.backend import is_embedded
 from hpc_mpi.job.model import Job
+from hpc_mpi.launcher import borrowed_environment
+from hpc_mpi.planning.rank_groups import refuse_mumps
 from hpc_mpi.solvers.stack import explaining_solver_failure
+from hpc_mpi.sweep.helpers import processes_for, with_helpers
 from hpc_mpi.sweep.kind import Kind
 from hpc_mpi.sweep.progress import Progress
 from hpc_mpi.sweep.stopping import Outcome, Stopped
@@ -23,6 +28,19 @@ def started(comm: Any) -> Iterator[dict[str, str]]:
 
 def run_sweep(
     comm: Any, kind: Kind, job: Job, output: Path, fresh: bool, max_time: float | None, quiet: bool
+) -> Outcome:
+    task = partial(_on_each_rank, kind, job, output, fresh, max_time, quiet)
+    if not is_embedded():
+        return task(comm)
+    refuse_mumps(job)
+    with borrowed_environment():  # the first estimate of a cost loads libraries that set variables
+        size = processes_for(job, kind.cost(job, "krylov"))
+    with stop_signals.catching(), with_helpers(size, task) as processes:
+        return task(processes)
+
+
+def _on_each_rank(
+    kind: Kind, job: Job, output: Path, fresh: bool, max_time: float | None, quiet: bool, comm: Any
 ) -> Outcome:
     try:
         with stop_signals.catching(), started(comm) as versions:

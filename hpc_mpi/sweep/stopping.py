@@ -30,10 +30,15 @@ def _slurm_seconds_left() -> float:
     job = os.environ.get("SLURM_JOB_ID")
     if job is None:
         return float("inf")
+    if "SLURM_ARRAY_TASK_ID" in os.environ:  # one task's own id is also that of the whole array
+        job = f"{os.environ.get('SLURM_ARRAY_JOB_ID', job)}_{os.environ['SLURM_ARRAY_TASK_ID']}"
+    unfiltered = {name: value for name, value in os.environ.items() if not name.startswith("SQUEUE_")}
     # squeue comes first, since it knows of a limit that was changed after the start.
     with suppress(OSError, ValueError, subprocess.SubprocessError):
         command = ["squeue", "--noheader", "--jobs", job, "--format", "%L"]
-        answer = subprocess.run(command, capture_output=True, text=True, timeout=10, check=True).stdout.split()
+        answer = subprocess.check_output(
+            command, env=unfiltered, stderr=subprocess.DEVNULL, text=True, timeout=10
+        ).split()
         days, _, clock = answer[0].rpartition("-") if len(answer) == 1 else ("", "", "")
         parts = reversed([int(part) for part in clock.split(":")])
         return 86400 * int(days or 0) + sum(part * 60**place for place, part in enumerate(parts))

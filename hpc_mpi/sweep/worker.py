@@ -17,9 +17,11 @@ from hpc_mpi.sweep.stopping import Stopped
 class Worker:
     """One per rank of a group. The group's first rank leads, and the others only serve MUMPS."""
 
-    def __init__(self, kind: Kind, header: Header, comm: Any, group: Any, method: str, memory: float) -> None:
-        self._leads, self._method = group.rank == 0, method
-        self._solver = kind.solver(header, Resources(group, method, memory, self._heartbeat))
+    def __init__(self, kind: Kind, header: Header, comm: Any, resources: Resources, delegates_fits: bool) -> None:
+        self._leads, self._method = resources.group.rank == 0, resources.method
+        fit = self._fit_on_collector if delegates_fits else None
+        self._solver = kind.solver(header, resources._replace(heartbeat=self._heartbeat, fit=fit))
+        self._answers: list[Any] = []
         self._mailbox = Mailbox(comm, TO_GROUP, TO_COLLECTOR)
         self._slices: list[list[float]] = []
         self._ended, self._finished_points, self._deadline = False, 0, float("inf")
@@ -68,11 +70,20 @@ class Worker:
                     self._mailbox.send(0, "point", point.record.tobytes())
                     self._finished_points += 1
 
+    def _fit_on_collector(self, request: Any) -> Any:
+        self._mailbox.send(0, "fit", request)
+        while not self._answers:
+            pause()
+            self._listen()
+        return self._answers.pop()
+
     def _listen(self) -> None:
         self._meanwhile()
-        for _, kind, energies in self._mailbox.receive():
+        for _, kind, content in self._mailbox.receive():
             if kind == "slice":
-                self._slices.append(energies)
+                self._slices.append(content)
+            elif kind == "fitted":
+                self._answers.append(content)
             else:
                 self._ended = True
 

@@ -13,37 +13,41 @@ from typing import Any, TypeVar
 import numpy as np
 import scipy
 
+from hpc_mpi.backend import STACK_CURE, is_embedded
 from hpc_mpi.errors import CURABLE, InputError, cause_and_cure
 from hpc_mpi.launcher import borrowed_environment, is_launched, is_srun_without_pmix, launched_size
 from hpc_mpi.solvers.stack import start_petsc
 from hpc_mpi.stop_signals import keeping_handlers
+from hpc_mpi.sweep import local
 from hpc_mpi.version import VERSION
 
 T = TypeVar("T")
 
 
-_LAUNCHER_CURE = "Use `srun --mpi=pmix`, or the mpirun of the MPI that mpi4py was built with."
+_LAUNCHER_CURE = "Use `srun --mpi=pmix` (for MPICH, pmi2), or the mpirun of the MPI that mpi4py was built with."
 # A lone process needs no daemon, and no scratch folder that another lone process could remove under it.
 _WHILE_STARTING_ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_orte_create_session_dirs": "0"}
 
 
 @cache
 def mpi() -> Any:
-    """The module mpi4py.MPI."""
+    """The module mpi4py.MPI, or the embedded back end's stand-in."""
+    if is_embedded():
+        return local
     try:
         with borrowed_environment(**{} if is_launched() else _WHILE_STARTING_ALONE), keeping_handlers():
             from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise InputError(
-            f"Computing needs MPI, and mpi4py cannot be imported ({error}). On Debian run `make setup`; "
-            "for other systems see docs/clusters.md. Results can be read, exported and plotted without it."
+            f"A run under a launcher or on PETSc needs MPI, and mpi4py cannot be imported ({error}). {STACK_CURE} "
+            "Or run it with no launcher and HPC_MPI_BACKEND=embedded: it then uses this machine's cores by itself."
         ) from None
     return MPI
 
 
 def world() -> Any:
     """All the processes that the launcher started."""
-    if srun_cannot_reach_open_mpi():
+    if not is_embedded() and srun_cannot_reach_open_mpi():
         raise InputError(f"This Open MPI needs PMIx to start under srun. {_LAUNCHER_CURE}")
     comm, (variable, started) = mpi().COMM_WORLD, launched_size()
     if comm.size == 1 and started > 1:
@@ -67,8 +71,8 @@ def srun_cannot_reach_open_mpi() -> bool:
 
 def start_stack(comm: Any) -> dict[str, str]:
     """Check all that a run needs, and return the versions. Collective."""
-    MPI = mpi()
-    with borrowed_environment(H5PY_ALWAYS_USE_MPI="1"):  # Debian's h5py needs it under srun, and alone
+    MPI, for_h5py = mpi(), {} if is_embedded() else {"H5PY_ALWAYS_USE_MPI": "1"}  # Debian's needs it without mpirun
+    with borrowed_environment(**for_h5py):
         import threadpoolctl  # noqa: F401  (importing it sets a variable)
 
         from hpc_mpi.storage.result_writer import hdf5_is_parallel, hdf5_versions
@@ -84,8 +88,16 @@ def start_stack(comm: Any) -> dict[str, str]:
         return versions
 
     own = {"hpc_mpi": VERSION, "Python": platform.python_version(), "numpy": np.__version__, "scipy": scipy.__version__}
+    if is_embedded():
+        return own | {"backend": "embedded"} | hdf5_versions()
     library = " ".join(MPI.Get_library_version().strip("\0").splitlines()[0].split(",")[0].split())
-    return own | {"MPI": library} | agreed(comm, check) | hdf5_versions()
+    return own | {"backend": "petsc", "MPI": library} | agreed(comm, check) | hdf5_versions()
+
+
+def describe_libraries(versions: dict[str, str]) -> str:
+    if versions["backend"] == "embedded":
+        return f"Back end: embedded, on SciPy {versions['scipy']}"
+    return f"Back end: PETSc {versions['PETSc']}, SLEPc {versions['SLEPc']}, {versions['MPI']}"
 
 
 class Agreed(BaseException):
@@ -117,7 +129,7 @@ def failing_together(comm: Any) -> Iterator[None]:
     except Agreed as carrier:
         raise carrier.args[0] from None
     except BaseException as error:
-        if comm.size > 1:
+        if comm.size > 1 and not is_embedded():  # whose processes end with their first
             cause = cause_and_cure(error) if isinstance(error, CURABLE) else traceback.format_exc()
             with suppress(OSError):
                 print(f"hpc-mpi: rank {comm.rank} failed: {cause}", file=sys.stderr, flush=True)

@@ -45,18 +45,18 @@ def test_an_installed_copy_runs_the_main_job(source, route):
     assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(job), 1e-6)
 
 
-def test_without_mpi_or_petsc_it_installs_and_reads(source):
-    result = solve(helium(), "job.h5")
+def test_the_wheel_computes_in_a_plain_environment(source):
+    """With no MPI, no PETSc and no compiler, on whatever numpy and SciPy pip picks."""
+    cli("wheel", "--no-deps", source, program=PIP)
     cli("-m", "venv", "laptop", program=[sys.executable])
-    cli("install", "--no-compile", source, program=["laptop/bin/pip"])
-    laptop = {"program": ["laptop/bin/hpc-mpi"]}
-    assert list(columns(cli("export", "job.h5", **laptop).stdout)["status"]) == list(result.status)
-    for words in (
-        ["plot", "job.h5"],
-        ["status", "job.h5"],
-        ["extract", "job.h5", "--method", "paper"],
-        ["plan", saved(helium())],
-    ):
+    cli("install", "--no-compile", "--only-binary", ":all:", *Path().glob("*.whl"), program=["laptop/bin/pip"])
+    laptop = {"program": ["laptop/bin/hpc-mpi"], "env": {"HPC_MPI_PROCESSES": "2"}}
+    job = hpc_mpi.make_job(atom="He", light={"photons": 2, "energy": ["15 eV", "19 eV"]})
+    log = cli("run", saved(job), **laptop).stderr
+    assert ("Back end: embedded" in log, "2 group(s)" in log) == (True, True)
+    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(job), 1e-6)
+    assert list(columns(cli("export", "job.h5", **laptop).stdout)["status"]) == ["ok", "ok"]
+    for words in (["plot", "job.h5"], ["extract", "job.h5", "--method", "paper"]):
         cli(*words, **laptop)
     assert Path("job.png").stat().st_size > 20_000
-    assert "Computing needs MPI" in cli("run", "job.toml", status=2, **laptop).stderr
+    assert "needs MPI" in cli("run", "job.toml", status=2, ranks=2, **laptop).stderr

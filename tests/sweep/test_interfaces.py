@@ -52,7 +52,7 @@ class Squares:
     def nothing(self, *_):
         return []
 
-    cautions = summary = release = nothing
+    cautions = fitter = summary = release = nothing
 
 
 def test_another_kind_of_run_is_swept_stored_and_resumed(comm):

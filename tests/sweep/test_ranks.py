@@ -5,7 +5,7 @@ import pytest
 from support import assert_same_sweep, cli, helium, hydrogen, python, saved, solve, sweep
 
 import hpc_mpi
-from hpc_mpi.planning.rank_groups import rank_groups
+from hpc_mpi.planning.rank_groups import choose_groups, rank_groups
 from hpc_mpi.sweep.schedule import Schedule, coarse_to_fine
 
 
@@ -92,3 +92,20 @@ def test_one_fast_group_takes_over_every_energy_once():
     while energies := schedule.take(1):
         taken += coarse_to_fine(energies)
     assert sorted(taken) == list(range(100))
+
+
+def test_the_fits_give_the_same_numbers_wherever_they_are_made():
+    results = []
+    for place in ("collector", "groups"):
+        job = helium(solver={"fit_on": place, "reuse": False})
+        assert f"fits by the {place}" in cli("run", saved(job), "--fresh", ranks=2).stderr
+        results.append(hpc_mpi.open_result("job.h5"))
+    assert_same_sweep(*results, 1e-13)
+    assert results[0].sigma_error == pytest.approx(results[1].sigma_error, rel=1e-9, abs=0)
+
+
+def test_the_collector_fits_for_as_long_as_it_keeps_up():
+    cheap, dear = hydrogen(), hpc_mpi.make_job(atom="He", light={"photons": 2, "energy": "45 eV"})
+    cases = (cheap, 1), (cheap, 2), (cheap, 32), (dear, 32), (dear, 100_000)
+    chosen = [choose_groups(job, ranks, 1e12).collector_fits(job) for job, ranks in cases]
+    assert chosen == [True, False, False, True, False]

@@ -189,3 +189,30 @@ def test_ctrl_c_ends_a_python_program_once_its_points_are_safe():
 def test_the_python_interface_warns_of_an_early_stop():
     with pytest.warns(hpc_mpi.ResultWarning, match="time limit"):
         assert hpc_mpi.run(hydrogen(sweep(50)), max_time=1e-4, quiet=True).pending
+
+
+def test_mumps_keeps_the_steps_of_an_unfinished_slice(monkeypatch):
+    from hpc_mpi.solvers import driven
+
+    job, solved, advance = (
+        helium(sweep(4, "15 eV", "16 eV"), solver={"method": "mumps"}),
+        [],
+        driven.DrivenChain._advance,
+    )
+
+    def watched(chain, work, index):
+        if chain._job.basis == job.basis:  # not the twin
+            solved.append(index)
+        if len(solved) == 7:
+            raise MemoryError
+        advance(chain, work, index)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(driven, "SECONDS_UNSAVED", 0)
+        patch.setattr(driven.DrivenChain, "_advance", watched)
+        with pytest.raises(MemoryError):
+            solve(job, "job.h5")
+        resumed = solve(job, "job.h5")
+    assert solved[7:] == [2, 2, 3, 3, 3, 3]
+    assert not Path("job.h5.parts").exists()
+    assert_same_sweep(resumed, solve(job), 1e-7)

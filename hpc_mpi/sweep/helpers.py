@@ -1,0 +1,73 @@
+"""The further processes of a sweep that has no launcher, so that it uses all cores of a laptop."""
+
+import os
+import socket
+import subprocess
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from multiprocessing.connection import Connection
+from typing import Any
+
+from hpc_mpi.errors import CURABLE, InputError
+from hpc_mpi.job.model import Job
+from hpc_mpi.planning.cost import Cost
+from hpc_mpi.planning.effort import expected_points
+from hpc_mpi.planning.machine import core_quota, node_memory, usable_cores
+from hpc_mpi.sweep.local import Intracomm
+
+MOST_PROCESSES = 256
+_SECONDS_TO_START = 0.3  # each, since they compete for the disk and the cores meanwhile
+
+
+def processes_for(job: Job, cost: Cost) -> int:
+    """As many as pay off and fit, unless the user says how many."""
+    if asked := os.environ.get("HPC_MPI_PROCESSES"):
+        if not asked.isdecimal() or not 0 < int(asked) <= MOST_PROCESSES:
+            raise InputError(f'HPC_MPI_PROCESSES is "{asked}": set it to 1 to {MOST_PROCESSES}, or unset it.')
+        return int(asked)
+    most = max(1, int(min(len(usable_cores()), core_quota(), node_memory() / 2 / cost.own_bytes)))
+    points = expected_points(job)
+    return min(range(1, most + 1), key=lambda n: cost.seconds(points, n) + _SECONDS_TO_START * n + (n > 1))
+
+
+@contextmanager
+def with_helpers(size: int, task: Callable[[Intracomm], Any]) -> Iterator[Intracomm]:
+    """Rank 0 of `size`. The others each do the `task`, which must pickle, and end with this context."""
+    # They are new interpreters, so that a user's script needs no guard against being run again.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "HPC_MPI_BACKEND": "embedded"}
+    with ExitStack() as cleanup:
+        links, processes = {}, []
+        for rank in range(1, size):
+            near, far = socket.socketpair()
+            links[rank] = cleanup.enter_context(Connection(near.detach()))
+            with far:
+                command = [sys.executable, "-P", "-m", __name__, *map(str, (rank, size, far.fileno()))]
+                options: dict[str, Any] = {"stdin": subprocess.DEVNULL, "start_new_session": True}  # away from Ctrl-C
+                processes.append(subprocess.Popen(command, env=environment, pass_fds=[far.fileno()], **options))
+        comm = Intracomm(0, size, links)
+        try:
+            comm.bcast(task)
+            yield comm
+        finally:
+            for process in processes:
+                process.kill()
+                process.wait()
+            comm.wait_for_readers()
+
+
+def _help(rank: int, size: int, descriptor: int) -> None:
+    comm = Intracomm(rank, size, {0: Connection(descriptor)})
+    try:
+        comm.bcast(None)(comm)
+    except CURABLE as error:
+        comm.leave(error)
+    except Exception:
+        comm.leave(RuntimeError(f"Process {rank} of the sweep failed: {traceback.format_exc()}"))
+    else:
+        comm.leave()
+
+
+if __name__ == "__main__":
+    _help(*map(int, sys.argv[1:]))
