@@ -49,7 +49,7 @@ mount --bind "$home/hosts" /etc/hosts
 run_node() {
     while true; do
         nsenter --net="/run/netns/$1" unshare --uts --pid --mount-proc --kill-child \
-            sh -c "hostname $1; slurmd -D -N $1 & wait" &
+            sh -c "hostname $1; mount -t tmpfs none /dev/shm; slurmd -D -N $1 & wait" &
         echo $! >"$home/$1.power"
         wait $! || true
         while [ -e "$home/$1.power" ]; do sleep 0.2; done
@@ -68,6 +68,7 @@ SlurmctldPidFile=$home/slurmctld.pid
 SlurmdPidFile=$home/%n.pid
 SlurmctldLogFile=$home/slurmctld.log
 SlurmdLogFile=$home/%n.log
+TmpFS=/dev/shm
 MailProg=/bin/true
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
