@@ -40,13 +40,14 @@ TWO_ELECTRONS.append(Case("ion-line", NEAR_THE_ION_LINE, converged))
 
 def deviations(result: hpc_mpi.Result, reference: hpc_mpi.Result) -> dict[str, np.ndarray]:
     """[error, bar] of each value. Those of σ are relative, and phases are of channels with over 0.1% of σ."""
-    strong = result.sigma_by_channel[0] > 1e-3 * result.sigma[0]
+    strong = abs(result.amplitude[0]) ** 2 > 1e-3 * np.sum(abs(result.amplitude[0]) ** 2)
+    bar = result.to_xarray().sigma_error_au.values  # in cm, those of many photons underflow
     own = np.flatnonzero(strong & [channel in reference.channels for channel in result.channels])
     other = [reference.channels.index(result.channels[index]) for index in own]
     turn = np.angle(result.amplitude[0, own] * reference.amplitude[0, other].conj())
     beta = [[abs(result.beta[k] - reference.beta[k])[0], result.beta_error[k][0]] for k in result.beta]
     return {
-        "σ": np.array([abs(result.sigma - reference.sigma), result.sigma_error]) / reference.sigma,
+        "σ": np.array([abs(result.sigma_au - reference.sigma_au), bar]) / reference.sigma_au,
         "β": np.transpose([pair for pair in beta if max(pair) > 1e-14]).reshape(2, -1),  # symmetry fixes the rest
         "phase": np.array([abs(turn), result.phase_error[0, own]]),
     }

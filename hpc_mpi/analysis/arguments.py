@@ -24,6 +24,8 @@ def angles(**named: ArrayLike) -> list[Array]:
     except (TypeError, ValueError):
         raise InputError(f"{' and '.join(named)}: give numbers, or arrays that broadcast to one grid.") from None
     for name, grid in zip(named, grids, strict=True):
-        if not grid.size or not (abs(grid) <= 2 * np.pi + 1e-3).all():
+        if not grid.size:
+            raise InputError(f"{name}: give at least one angle.")
+        if not (abs(grid) <= 2 * np.pi + 1e-3).all():
             raise InputError(f"{name}: give angles in radians, from −2π to 2π. Were these degrees?")
     return list(grids)

@@ -6,6 +6,8 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.basis.settings import Basis
 from hpc_mpi.physics.atom import Atom
 
+_LAST_SHARP_SHELL = 4
+
 
 def phase_drift(basis: Basis, k: Array) -> Array:
     """The phase that a wave loses on its way to R0, since splines give it a slightly wrong k."""
@@ -40,10 +42,10 @@ def confinement_error(basis: Basis, charge: int, energy: Array) -> Array:
     """The relative error that the core radius makes in an amplitude."""
     if basis.core_radius is None or basis.inner_splines == basis.splines:
         return np.zeros_like(energy)
-    of_ground, of_excited = (
-        10 ** (-7 * (basis.core_radius / core_radius_needed(charge, e)) ** 1.1) for e in (np.array(-np.inf), energy)
-    )
-    return np.maximum(of_ground, np.minimum(of_excited, 0.01))
+    share = basis.core_radius / core_radius_needed(charge, energy)
+    # A wall that cuts into the lowest doubly excited states of a shell moves them by more than their widths.
+    cut = basis.core_radius / core_radius_needed(charge, np.minimum(energy, -(charge**2) / (2 * _LAST_SHARP_SHELL**2)))
+    return np.maximum(np.minimum(10 ** (-7 * share**1.1), 0.01), np.minimum(10 ** (-12 * (cut - 0.3)), 0.1))
 
 
 def shells_held(basis: Basis, charge: int) -> int:

@@ -34,5 +34,6 @@ def _html_row(cells: Sequence[str], tag: str) -> str:
 
 def job_card(job: "Job") -> Card:
     extraction = f"Extraction: method = {job.extraction.method}"
-    solver = f"Solver: method = {job.solver.method}, tolerance = {job.solver.tolerance:g}"
+    tolerance = "left open" if "tolerance" in job.chosen else f"= {job.solver.tolerance:g}"
+    solver = f"Solver: method = {job.solver.method}, tolerance {tolerance}"
     return Card(f"Job for {describe_job(job)}", [describe_basis(job), extraction, solver])

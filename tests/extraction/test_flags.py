@@ -68,3 +68,12 @@ def test_error_bars_cover_the_error_and_are_not_idle(method):
     assert sound.sum() > 30
     assert np.mean(error <= 3 * estimate) >= 0.95
     assert 0.1 < np.median(estimate) / np.median(error) < 10
+
+
+@pytest.mark.parametrize(("photons", "ev"), [(2, 36), (1, 69.9)])
+def test_a_core_too_narrow_for_the_third_shell(photons, ev):
+    """As when a stored sweep is extended to far higher energies."""
+    light, basis = {"photons": photons, "energy": f"{ev} eV"}, {"l_max": 2, "r0": 45}
+    narrow, wide = (solve(atom="He", light=light, basis=basis | {"core_radius": radius}) for radius in (13, 28))
+    assert (abs(narrow.amplitude - wide.amplitude) < 2 * narrow.amplitude_error).all()
+    assert narrow.status[0] != "ok"
