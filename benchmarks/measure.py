@@ -54,12 +54,14 @@ def baseline() -> Path:
     return folder
 
 
-def run(job: hpc_mpi.Job, ranks: int = 1, old: bool = False, only_start: bool = False) -> Run:
+def run(job: hpc_mpi.Job, ranks: int = 1, old: bool = False, only_start: bool = False, **variables: str) -> Run:
     """With one core for each rank. `old` runs the baseline, and `only_start` ends it at the first energy."""
     folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
     (folder / "job.toml").write_text(job.text)
     launcher = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"} | ({"PYTHONPATH": str(baseline())} if old else {})
+    environment = (
+        os.environ | {"OPENBLAS_NUM_THREADS": "1"} | variables | ({"PYTHONPATH": str(baseline())} if old else {})
+    )
     started, start_up, log = time.perf_counter(), 0.0, []
     command = [*launcher, sys.executable, "-m", "hpc_mpi", "run", "job.toml"]
     process = subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.PIPE, text=True)

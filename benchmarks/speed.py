@@ -1,6 +1,6 @@
 """The tables of docs/performance.md: `make bench`. It needs the git history, two idle cores and half an hour.
 
-Name parts to run only those, as in `python benchmarks/speed.py sweeps box`.
+Name parts to run only those, as in `python benchmarks/speed.py sweeps box`. `million` runs only if it is named.
 """
 
 import sys
@@ -88,6 +88,51 @@ def scaling() -> None:
         row(ranks, *(f"{each:.0f}" for each in figures))
 
 
+def fits() -> None:
+    """Rank 0 saturates at as many groups as a point's other work is longer than its fits."""
+    from hpc_mpi.extraction.fit import Fitter
+    from hpc_mpi.job.records import Point
+    from hpc_mpi.kinds.ionization import layout_of
+    from hpc_mpi.storage.saved import read_saved
+
+    print()
+    heading("Sweep", "A point (ms)", "Its fits (ms)", "Groups that saturate rank 0")
+    for what, job in {
+        "H, K = 3": sweep_job(3, 4.6, 20, 60, {}, atom="H"),
+        "He, K = 2, dense, below double ionization": sweep_job(2, 18, 18.1, 200, {}),
+        "He, K = 2, ATI basis, above it": sweep_job(2, 44, 45, 2, ATI),
+    }.items():
+        saved = read_saved(run(job).path)
+        fitter, functions = Fitter(layout_of(saved.header)), list(saved.functions())
+        point, started = np.median(saved.records["seconds"]), time.perf_counter()
+        for index, each in enumerate(functions):
+            fitter.fit(Point(saved.records[index, ...], each))
+        fit = (time.perf_counter() - started) / len(functions) * (1 + (point > 1))  # then each point has a twin
+        row(what, f"{point * 1e3:.0f}", f"{fit * 1e3:.1f}", f"{point / fit:.0f}")
+
+
+def embedded() -> None:
+    print()
+    heading("Sweep", "PETSc (s)", "Embedded, one process (s)", "Largest difference of σ")
+    for what, job in {
+        "He, K = 2, 200 energies": sweep_job(2, 13, 24, 200, {}),
+        "He, K = 2, one energy above double ionization": sweep_job(2, 45, 45, 1, ATI),
+        "H, K = 3, 300 energies": sweep_job(3, 4.6, 20, 300, {}, atom="H"),
+    }.items():
+        stack, alone = run(job), run(job, HPC_MPI_BACKEND="embedded", HPC_MPI_PROCESSES="1")
+        difference = np.nanmax(abs(alone.result.sigma / stack.result.sigma - 1)[stack.result.status != "resonant"])
+        row(what, f"{stack.seconds:.1f}", f"{alone.seconds:.1f}", f"{difference:.0e}")
+
+
+def million() -> None:
+    """Most are below threshold, which makes them cheap to solve but no cheaper to keep. It takes half an hour."""
+    done = run(sweep_job(1, 5, 16, 1_000_000, {"splines": 36, "order": 6, "r0": 30, "r_max": 60}, atom="H"), ranks=2)
+    size, points = done.path.stat().st_size, len(done.result.sigma)
+    print(
+        f"\n{points:,} points on 2 ranks: {done.seconds:.0f} s, {done.memory / 1e9:.1f} GB on rank 0, a file of {size / 1e9:.1f} GB"
+    )
+
+
 def _serial_seconds_per_point(solved) -> tuple[float, float]:
     """Rank 0's work for the points of a real sweep: receiving each, then tabulating, writing and checking all."""
     from hpc_mpi.storage.lock import locked
@@ -118,6 +163,6 @@ if __name__ == "__main__":
     from hpc_mpi.sweep.world import mpi, start_stack
 
     start_stack(mpi().COMM_SELF)  # before h5py is imported
-    for part in (sweeps, box, twin, two_ranks, scaling):
-        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+    for part in (sweeps, box, twin, two_ranks, scaling, fits, embedded, million):
+        if part.__name__ in sys.argv[1:] or not (sys.argv[1:] or part is million):
             part()

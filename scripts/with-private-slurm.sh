@@ -48,6 +48,7 @@ mount --bind "$home/hosts" /etc/hosts
 # Killing the process named in NODE.power ends all that runs on the node. It starts again once that file is removed.
 run_node() {
     while true; do
+        rm -rf "${home:?}/$1"/*
         nsenter --net="/run/netns/$1" unshare --uts --pid --mount-proc --kill-child \
             sh -c "hostname $1; mount -t tmpfs none /dev/shm; slurmd -D -N $1 & wait" &
         echo $! >"$home/$1.power"

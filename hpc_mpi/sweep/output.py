@@ -45,7 +45,9 @@ class Output:
         before = stored.header.job
         self._saved = refreshed(kind, stored, kind.header(continued(job, before, str(path)), stored.header))
         if job.basis != before.basis:
-            say("Keeping the stored basis. On its own, this job would get another one: for that, write to another file.")
+            say(
+                "Keeping the stored basis. On its own, this job would get another one: for that, write to another file."
+            )
         if self.header.job.extraction != before.extraction:
             say(f"The stored points were fitted with {before.extraction}. They get this job's settings instead.")
         for line in stored.damage:

@@ -80,6 +80,8 @@ def test_mpirun_within_a_job():
 @pytest.mark.parametrize("plugin", ["none", "pmi2"])
 def test_a_launcher_that_does_not_match_is_refused(plugin):
     saved(hydrogen())
-    status, _, log = outcome(submit("--ntasks=2", "--wrap", f"srun --mpi={plugin} --kill-on-bad-exit=0 hpc-mpi run job.toml"))
+    status, _, log = outcome(
+        submit("--ntasks=2", "--wrap", f"srun --mpi={plugin} --kill-on-bad-exit=0 hpc-mpi run job.toml")
+    )
     assert (status, log.count("--mpi=pmix")) == (2, 1), log
     assert sorted(path.name for path in Path().iterdir()) == ["job.toml", "log"]
