@@ -129,7 +129,7 @@ def million() -> None:
     done = run(sweep_job(1, 5, 16, 1_000_000, {"splines": 36, "order": 6, "r0": 30, "r_max": 60}, atom="H"), ranks=2)
     size, points = done.path.stat().st_size, len(done.result.sigma)
     print(
-        f"\n{points:,} points on 2 ranks: {done.seconds:.0f} s, {done.memory / 1e9:.1f} GB on rank 0, a file of {size / 1e9:.1f} GB"
+        f"\n{points:,} points in {done.seconds:.0f} s, {done.memory / 1e9:.1f} GB on rank 0, {size / 1e9:.1f} GB stored"
     )
 
 
