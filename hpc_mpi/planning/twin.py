@@ -56,7 +56,7 @@ def _in_basis(job: Job, widening: float, l_max: int, tolerance: float) -> Job:
         job,
         basis=_narrowed(job, replace(basis, splines=splines, l_max=l_max, cusp=cusp, accuracy=10 * basis.accuracy)),
         extraction=replace(job.extraction, method="improved"),
-        solver=replace(job.solver, method="krylov", tolerance=tolerance, reuse=True),
+        solver=replace(job.solver, method="krylov", tolerance=tolerance),
         adaptive=None,
         chosen=(*job.chosen, "tolerance"),
     )

@@ -39,6 +39,7 @@ Tabulate = Callable[[Header, Array], dict[str, Group]]
 class _Share(NamedTuple):
     """The rows that one rank writes, from `first` on. At 20 bytes a point, no message comes near MPI's 2 GiB."""
 
+    source: Path  # the sweep that holds them
     first: int
     energies: Array
     rows: Array
@@ -64,7 +65,7 @@ def write_result(path: Path, saved: SavedSweep | None, tabulate: Tabulate, comm:
         header: Any = saved and saved.header
         header, share = (header, shares[0]) if comm is None else (comm.bcast(header), comm.scatter(shares or None))
         with _opened(temporary, comm) as file:
-            _write_functions(file, path, header, share)
+            _write_functions(file, header, share)
         if comm is not None:
             comm.barrier()
         if saved is not None:
@@ -144,11 +145,11 @@ def _allocate(file: Any, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
 def _shares(saved: SavedSweep, count: int) -> list[_Share]:
     columns = saved.records["photon_energy"], saved.rows, record_checksums(saved.records)
     edges = [len(saved.records) * rank // count for rank in range(count + 1)]
-    return [_Share(start, *(column[start:stop] for column in columns)) for start, stop in pairwise(edges)]
+    return [_Share(saved.path, start, *(column[start:stop] for column in columns)) for start, stop in pairwise(edges)]
 
 
-def _write_functions(file: Any, path: Path, header: Header, share: _Share) -> None:
-    functions, step = stored_functions(path, header, share.energies, share.rows), rows_per_chunk(header)
+def _write_functions(file: Any, header: Header, share: _Share) -> None:
+    functions, step = stored_functions(share.source, header, share.energies, share.rows), rows_per_chunk(header)
     for start in range(0, len(share.rows), step):
         chunk = np.array(list(islice(functions, step)))
         rows = slice(share.first + start, share.first + start + len(chunk))
