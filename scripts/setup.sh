@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 
 scripts/apt-install.sh python3-petsc4py-complex python3-slepc4py-complex python3-h5py python3-h5py-mpi \
     python3-mpi4py python3-scipy python3-mpmath python3-matplotlib python3-venv openmpi-bin \
-    libopenblas0-pthread git
+    libopenblas0-pthread git gcc libc6-dev
 
 [ -x .venv/bin/python ] || /usr/bin/python3 -m venv --system-site-packages .venv
 scripts/link-debian-stack.sh .venv

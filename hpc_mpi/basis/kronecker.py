@@ -18,6 +18,7 @@ from numpy.lib.stride_tricks import as_strided
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.pair_space import PairSpace
+from hpc_mpi.kernels.products import prepared_product
 
 OUTER_TILE = 4
 INNER_TILE = 8
@@ -49,7 +50,7 @@ def _single(arrays: list[Array]) -> list[Array]:
 
 def _parts(matrices: Array) -> list[Array]:
     """The real parts of a stack, and the imaginary parts from the first complex matrix on."""
-    is_complex = matrices.imag.any(axis=(1, 2))
+    is_complex = matrices.imag.any(axis=tuple(range(1, matrices.ndim)))
     first = np.argmax(is_complex) if is_complex.any() else len(matrices)
     return [matrices.real.copy(), matrices[first:].imag.copy()]
 
@@ -70,11 +71,10 @@ class RadialTerms:
         self.outer_tiles = [self._real_form(tile) for tile in _tiles(outer, OUTER_TILE)]
         self.near_tiles: list[Array] | None = None
         if near is not None:
-            table = np.zeros((rows, self.reach + 1, self.count, width + self.reach, width), complex)
+            table = np.empty((rows, self.reach + 1, self.count, width * width), complex)
             for term in range(self.count):
-                for distance, integrals in enumerate(near(term).swapaxes(0, 1)):
-                    table[:, distance, term, distance : distance + width] = integrals
-            self.near_tiles = _parts(table.reshape(rows, (self.reach + 1) * self.count, -1))
+                table[:, :, term] = near(term).reshape(rows, self.reach + 1, -1)
+            self.near_tiles = _parts(table)
 
     def rounded(self, scales: Array) -> "RadialTerms":
         """In single precision. Each term's scale moves from its inner factor to its outer, to keep both in range."""
@@ -94,11 +94,10 @@ class RadialTerms:
         integrals = np.einsum("ta,tib->iabt", self.outer[:, j], self.inner[:, :rows], order="C")
         if self.near_tiles is not None:
             real, imaginary = self.near_tiles
-            width = 2 * self.reach + 1
             for i in range(max(0, j - self.reach), rows):
-                row = real[i] + 1j * imaginary[i - len(real)] if len(real) - i <= len(imaginary) else real[i]
-                row = row.reshape(self.reach + 1, self.count, -1, width)[j - i, :, j - i : j - i + width]
-                integrals[i] = row.transpose(1, 2, 0)
+                on_contour = len(real) - i <= len(imaginary)
+                cell = real[i, j - i] + 1j * imaginary[i - len(real), j - i] if on_contour else real[i, j - i]
+                integrals[i] = cell.T.reshape(integrals.shape[1:])
         return integrals
 
 
@@ -158,18 +157,11 @@ class KroneckerSum:
         return self.target.read()
 
     def _multiply(self, left: Array, right: Array, out: Array) -> None:
-        self._calls.append(partial(np.matmul, left, right, out=out))
+        self._calls.append(prepared_product(left, right, out))
 
-    def _add_imaginary(self, left: Array, right: Array, out: Array, planes_axis: int) -> None:
-        """out += i · left @ right."""
-
-        def call() -> None:
-            real, imaginary = np.moveaxis(left @ right, planes_axis, 0)
-            planes[0] -= imaginary
-            planes[1] += real
-
-        planes = np.moveaxis(out, planes_axis, 0)
-        self._calls.append(call)
+    def _add_imaginary(self, left: Array, right: Array, out: Array) -> None:
+        """out += i · left @ right, where the first axis of `right` and `out` is c."""
+        self._calls += [prepared_product(left, right[1], out[0], -1), prepared_product(left, right[0], out[1], 1)]
 
     def _plan_far(self, j: int, outer_tile: Array) -> None:
         reach, (terms, old, new) = self.radial.reach, self.angular.shape
@@ -198,7 +190,7 @@ class KroneckerSum:
         real, imaginary = self.radial.inner_tiles
         self._multiply(real[:tiles], windows, out)
         if (first := len(real) - len(imaginary)) < tiles:
-            self._add_imaginary(imaginary[: tiles - first], windows[:, :, first:], out[:, :, first:], 0)
+            self._add_imaginary(imaginary[: tiles - first], windows[:, :, first:], out[:, :, first:])
 
         passes = (outer_tile.ndim - 1) + 1 + max(0, 1 - first / tiles)
         self.operations += int(4 * OUTER_TILE * wanted * terms * new * (passes * (2 * reach + 1) + old))
@@ -207,21 +199,21 @@ class KroneckerSum:
         reach, (terms, pairs, _) = self.radial.reach, self.angular.shape
         rows, first = len(real), len(real) - len(imaginary)
         j, c, i, p = self.source.input.strides
-        shape = (3 * reach + 1, 2 * reach + 1, 2, pairs)
-        patches = as_strided(self.source.input, (rows, *shape), (j + i, j, i, c, p))
+        shape = (2, 3 * reach + 1, 2 * reach + 1, pairs)
+        patches = as_strided(self.source.input, (rows, *shape), (j + i, c, j, i, p))
         j, c, i, p = self.target.output.strides
         out = as_strided(self.target.output, (rows, 2, reach + 1, pairs), (j + i, c, j, p))
         copies = np.empty((NEAR_TILE, *shape), real.dtype)
-        radial_done = np.empty((NEAR_TILE, 2, real.shape[1], pairs), real.dtype)
+        around = as_strided(copies, (NEAR_TILE, 2, reach + 1, real.shape[-1], pairs), copies.strides)
+        radial_done = np.empty((NEAR_TILE, 2, reach + 1, terms, pairs), real.dtype)
         for start in range(0, rows, NEAR_TILE):
             count = min(NEAR_TILE, rows - start)
-            these, done = slice(start, start + count), radial_done[:count]
+            these, right, done = slice(start, start + count), around[:count], radial_done[:count]
             self._calls.append(partial(np.copyto, copies[:count], patches[these]))
-            right = copies[:count].reshape(count, -1, 2, pairs).swapaxes(1, 2)
             self._multiply(real[these, None], right, done)
             if (skip := max(0, first - start)) < count:
-                left = imaginary[start + skip - first : start + count - first, None]
-                self._add_imaginary(left, right[skip:], done[skip:], 1)
+                left = imaginary[start + skip - first : start + count - first]
+                self._add_imaginary(left, right[skip:].swapaxes(0, 1), done[skip:].swapaxes(0, 1))
             self._multiply(done.reshape(count, 2, reach + 1, -1), self.angular.reshape(-1, pairs), out[these])
         radial = (2 * reach + 1) ** 2 * (rows + len(imaginary))
         self.operations += 4 * (reach + 1) * terms * pairs * (radial + rows * pairs)

@@ -6,13 +6,13 @@ It is solved in single precision, for all orbitals and pairs side by side.
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from scipy import linalg
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.pair_space import PairSpace
 from hpc_mpi.basis.splines import Splines, band_to_sparse
 from hpc_mpi.basis.system import Operator
+from hpc_mpi.kernels.side_by_side import SideBySide
 from hpc_mpi.physics.atom import Atom
 
 # Complex-scaled orbitals are nearly parallel: their condition number is one over the reflection from the
@@ -66,48 +66,25 @@ class ScreenedPreconditioner:
         self.operations = 8 * self._gather.size * (2 * space.inner + 2 * self._reach + 1)
 
     def at(self, energy: complex) -> Operator:
-        reach, (outer, pairs, inner) = self._reach, self._gather.shape
-        factors = self._factorize(energy)
-        state = np.empty((outer, pairs, inner), np.complex64)
-        padded = np.zeros((outer + 2 * reach, pairs * inner), np.complex64)
-        work, product = padded[reach:-reach], np.empty((reach, pairs * inner), np.complex64)
-        by_pair = work.reshape(state.shape).swapaxes(0, 1)
-        row, offset, system = factors.strides
-        columns = as_strided(factors[reach + 1, reach - 1], (outer, reach, pairs * inner), (row, row - offset, system))
-        inward = [(factors[j + reach, :reach], work[j], padded[j : j + reach]) for j in reversed(range(outer))]
-        outward = [(columns[j], work[j], padded[j + reach + 1 :][:reach]) for j in range(outer)]
-
-        def sweep(rows: list[tuple[Array, Array, Array]]) -> None:
-            for multipliers, known, pending in rows:
-                pending -= np.multiply(multipliers, known, out=product)
+        outer_electron, state = self._factorize(energy), np.empty(self._gather.shape, np.complex64)
+        by_pair = outer_electron.values.reshape(state.shape).swapaxes(0, 1)
 
         def apply(vector: Array) -> Array:
             np.take(vector.astype(np.complex64), self._gather, out=state, mode="clip")
             np.multiply(state, self._weight, out=state)
             np.matmul(state.swapaxes(0, 1), self._to_orbitals, out=by_pair)
-            sweep(inward)
-            np.multiply(work, factors[reach:-reach, reach], out=work)
-            sweep(outward)
+            outer_electron.solve()
             np.matmul(by_pair, self._to_splines, out=state.swapaxes(0, 1))
             return (np.take(state, self._scatter, mode="clip") * self._scale).astype(complex)
 
         return apply
 
-    def _factorize(self, energy: complex) -> Array:
-        """Lᵀ D L of every band, as [padded j, offset, (p a)] with 1/D on the diagonal.
-
-        Eliminating from the absorbing end inward keeps the pivots of open channels away from zero.
-        """
+    def _factorize(self, energy: complex) -> SideBySide:
+        """It eliminates from the absorbing end inward, which keeps the pivots of open channels away from zero."""
         splines, reach, (outer, pairs, inner) = self._orbitals.splines, self._reach, self._gather.shape
-        bands: Array = np.zeros((outer + 2 * reach, reach + 1, pairs, inner), np.complex64)
+        bands = np.empty((outer, reach + 1, pairs, inner), np.complex64)
         free = energy * splines.overlap - self._orbitals.hamiltonian
         for p, (l_inner, l) in enumerate(self._space.pairs):
             band = (free - l * (l + 1) * splines.centrifugal)[:, : reach + 1, None].astype(np.complex64)
-            np.subtract(band, self._orbitals.potentials[l_inner], out=bands[reach:-reach, :, p])
-        bands = bands.reshape(len(bands), reach + 1, -1)
-        for j in reversed(range(reach, outer + reach)):
-            row = bands[j, :reach].copy()
-            bands[j, :reach] *= np.reciprocal(bands[j, reach], out=bands[j, reach])
-            for d in range(reach):
-                bands[j - reach + d, reach - d :] -= row[d] * bands[j, : d + 1]
-        return bands
+            np.subtract(band, self._orbitals.potentials[l_inner], out=bands[:, :, p])
+        return SideBySide(bands.reshape(outer, reach + 1, -1))

@@ -1,0 +1,32 @@
+"""Finding the compiled loops."""
+
+import ctypes
+import os
+from contextlib import suppress
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
+
+from hpc_mpi.arrays import Array
+
+
+def compiled() -> Any:
+    """The functions of `loops.c`, or None."""
+    return None if os.environ.get("HPC_MPI_KERNELS") == "numpy" else _load()
+
+
+@cache
+def _load() -> Any:
+    with suppress(OSError):
+        if (spec := find_spec("hpc_mpi.kernels._loops")) and (library := ctypes.CDLL(spec.origin)).is_usable():
+            return library
+    return None
+
+
+def address(array: Array) -> ctypes.c_void_p:
+    return ctypes.c_void_p(array.ctypes.data)
+
+
+def structure(*fields: int) -> Any:
+    """For a C structure whose fields are all pointers and counts."""
+    return (ctypes.c_ssize_t * len(fields))(*fields)
