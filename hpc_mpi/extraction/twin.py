@@ -38,12 +38,14 @@ class TwinComparison:
         near, own = np.array(self._compared[first : first + 4]), record["outgoing"]
         offsets = (near["photon_energy"] - omega) / np.ptp(near["photon_energy"])
         weights = np.linalg.lstsq(np.vander(offsets).T, [0, 0, 0, 1], rcond=None)[0]
+        noise = record["fit_error"]  # the bar has it already
         of_step = np.sqrt(np.bincount(self._step_of_wave, abs(own) ** 2))[self._step_of_wave]
-        follows = abs(weights @ near["outgoing"] - own) <= _SMOOTH * (abs(own) + _WEAK * of_step)
+        follows = abs(weights @ near["outgoing"] - own) <= _SMOOTH * (abs(own) + _WEAK * of_step) + noise
         shift, left = weights @ near["twin_shift"], place - first - 1
         share = offsets[left] / (offsets[left] - offsets[left + 1] or 1)
         straight = [1 - share, share] @ near["twin_shift"][left : left + 2]
-        if not (follows.all() and abs(weights).sum() < 3 and norms(shift - straight) <= _BENT * norms(shift)):
+        bend = norms((abs(shift - straight) - noise).clip(0))
+        if not (follows.all() and abs(weights).sum() < 3 and bend <= _BENT * norms(shift)):
             return False
         record["twin_shift"], record["twin_beyond"] = shift, abs(weights @ near["twin_beyond"])
         record["twin_weight"] = self._weight

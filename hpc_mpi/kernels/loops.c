@@ -90,3 +90,85 @@ FAST void solve_side_by_side(const SideBySide *s, float *x) {
         for (count d = row < reach ? reach - row : 0; d < reach; d++)
             subtract_products(x + 2 * n * row, entry(s, row, d), x + 2 * n * (row - reach + d), n);
 }
+
+/* The upper half of a symmetric band of blocks, as [block row, row, offset, column]. */
+typedef struct { double *blocks; count rows, reach, size; } BlockBand;
+
+INLINE void add_multiple(double *restrict y, double real, double imaginary, const double *restrict x, count n) {
+    for (count i = 0; i < 2 * n; i += 2) {
+        y[i] += real * x[i] - imaginary * x[i + 1];
+        y[i + 1] += real * x[i + 1] + imaginary * x[i];
+    }
+}
+
+/* The block row [D B] becomes [D⁻¹ D⁻¹B], by Gauss-Jordan elimination. `kept` has room for one row. */
+INLINE void invert_block_row(double *block_row, count size, count width, double *kept) {
+    for (count c = 0; c < size; c++) {
+        double *own = block_row + 2 * width * c, real = own[2 * c], imaginary = own[2 * c + 1];
+        double square = real * real + imaginary * imaginary;
+        own[2 * c] = 1, own[2 * c + 1] = 0;
+        for (count i = 0; i < 2 * width; i++) kept[i] = own[i], own[i] = 0;
+        add_multiple(own, real / square, -imaginary / square, kept, width);
+        for (double *other = block_row; other < block_row + 2 * width * size; other += 2 * width)
+            if (other != own) {
+                real = other[2 * c], imaginary = other[2 * c + 1];
+                other[2 * c] = other[2 * c + 1] = 0;
+                add_multiple(other, -real, -imaginary, own, width);
+            }
+    }
+}
+
+/* `work` has room for three block rows. */
+FAST void factorize_blocks(const BlockBand *b, double *work) {
+    count size = b->size, width = (b->reach + 1) * size, length = 2 * width * size;
+    double *transposed = work, *with_i = work + length;  /* Bᵀ, and each row of D⁻¹B followed by i times it */
+    for (count j = 0; j < b->rows; j++) {
+        double *own = b->blocks + j * length;
+        for (count c = 0; c < size; c++)
+            for (count i = 0; i < width; i++)
+                for (int part = 0; part < 2; part++) {
+                    double *number = own + 2 * (c * width + i) + part;
+                    if (i < c) *number = own[2 * (i * width + c) + part];  /* rounding's asymmetry would grow */
+                    transposed[2 * (i * size + c) + part] = *number;
+                }
+        invert_block_row(own, size, width, with_i);
+        for (count c = 0; c < size; c++) {
+            double *row = own + 2 * width * c, *plain = with_i + 4 * width * c, *turned = plain + 2 * width;
+            for (count i = 0; i < 2 * width; i += 2)
+                turned[i + 1] = plain[i] = row[i], turned[i] = -(plain[i + 1] = row[i + 1]);
+        }
+        for (count d = 1; d <= b->reach && j + d < b->rows; d++) {
+            Product p = {{1, 1, 1}, size, 2 * (width - d * size), 2 * size, -1,
+                         {transposed + 2 * d * size * size, {0}, 2 * size},
+                         {with_i + 2 * d * size, {0}, 2 * width},
+                         {own + d * length, {0}, 2 * width}};
+            (p.columns < 4 ? product_double_2 : product_double_4)(&p);
+        }
+    }
+}
+
+/* For `sources` vectors, one after the other, in place. */
+FAST void solve_blocks(const BlockBand *b, double *x, count sources) {
+    count size = b->size, width = (b->reach + 1) * size, n = b->rows * size;
+    for (; sources--; x += 2 * n) {
+        for (count start = 0; start < n; start += size) {
+            count known = width < n - start ? width : n - start;
+            double *here = x + 2 * start, y[2 * size];
+            for (count i = 0; i < 2 * size; i++) y[i] = here[i], here[i] = 0;
+            for (count c = 0; c < size; c++) {
+                const double *row = b->blocks + 2 * width * (start + c);
+                add_multiple(here, y[2 * c], y[2 * c + 1], row, size);
+                add_multiple(here + 2 * size, -y[2 * c], -y[2 * c + 1], row + 2 * size, known - size);
+            }
+        }
+        for (count r = n - 1; r >= 0; r--) {
+            count start = r - r % size, known = width < n - start ? width : n - start;
+            const double *row = b->blocks + 2 * width * r, *here = x + 2 * start;
+            double sums[4] = {0};
+            for (count i = 2 * size; i < 2 * known; i += 2)
+                for (int part = 0; part < 4; part++) sums[part] += row[i + part / 2] * here[i + part % 2];
+            x[2 * r] -= sums[0] - sums[3];
+            x[2 * r + 1] -= sums[1] + sums[2];
+        }
+    }
+}

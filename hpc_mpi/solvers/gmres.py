@@ -17,6 +17,7 @@ from hpc_mpi.solvers.algebra import Cycles
 FIRST_CYCLE = 100
 # How far a cycle in single precision can lower the residual, and how far it surely does what it reports.
 ROUGH_REDUCTION, TRUSTED_REDUCTION = 5e-7, 1e-5
+LOOSE = 5e-6
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,11 @@ class Equation:
     roughly: bool = False
     checked: bool = True
 
+    @property
+    def is_loose(self) -> bool:
+        """Whether single precision will do for a guess and its residual."""
+        return self.roughly and self.tolerance >= LOOSE
+
 
 class Solver(Protocol):
     is_direct: ClassVar[bool]
@@ -74,7 +80,9 @@ def gmres(
     scale = float(np.linalg.norm(source)) or 1.0
     vector, remainder = np.zeros_like(source), source
     if equation.guess is not None:
-        missed = source - operator(equation.guess)
+        missed = source - operator(equation.guess, equation.is_loose)
+        if equation.is_loose and np.linalg.norm(missed) <= equation.tolerance * scale:
+            missed = source - operator(equation.guess)
         if np.linalg.norm(missed) < scale:
             vector, remainder = equation.guess, missed
     residual, iterations = float(np.linalg.norm(remainder)) / scale, 0

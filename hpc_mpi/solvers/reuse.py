@@ -12,8 +12,8 @@ class ReducedBasis:
     The projected equation has its own poles, so it follows resonances as well as smooth stretches.
     """
 
-    def __init__(self, block: Block, capacity: int) -> None:
-        self._block, self._count = block, 0
+    def __init__(self, block: Block, capacity: int, roughly: bool = False) -> None:
+        self._block, self._count, self._apply = block, 0, block.apply_roughly if roughly else block.apply
         self._vectors = np.empty((capacity, block.size), complex)
         self._projected = np.zeros((2, capacity, capacity), complex)  # −H and S
         self._history = np.zeros((capacity, capacity), complex)  # row n: the n-th solution in this basis
@@ -40,7 +40,7 @@ class ReducedBasis:
         if norm < 1e-14:
             return
         self._vectors[n] = new = new / norm
-        row = np.array([self._block.apply(0.0, new), self._block.overlap(new)]) @ self._vectors[: n + 1].T
+        row = np.array([self._apply(0.0, new), self._block.overlap(new)]) @ self._vectors[: n + 1].T
         self._projected[:, n, : n + 1] = self._projected[:, : n + 1, n] = row
         self._count += 1
 

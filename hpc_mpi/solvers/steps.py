@@ -9,7 +9,7 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.basis.system import CoreOrbitals, System
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.solvers.allowance import Allowance
-from hpc_mpi.solvers.gmres import Equation, Solution, Solver
+from hpc_mpi.solvers.gmres import LOOSE, Equation, Solution, Solver
 from hpc_mpi.solvers.reuse import ReducedBasis
 
 # A solution that joins the reduced basis is solved further than asked, so that its neighbours need no solve.
@@ -89,7 +89,8 @@ class WholeSteps:
         if not self._capacity:
             return self._solver.solve(equation)
         if index not in self._reduced:
-            self._reduced[index] = ReducedBasis(self._system.block(equation.symmetry), self._capacity)
+            block = self._system.block(equation.symmetry)
+            self._reduced[index] = ReducedBasis(block, self._capacity, roughly=equation.tolerance >= LOOSE)
         reduced = self._reduced[index]
         guess = reduced.guess(equation.energy.real, equation.source)
         solution = self._solver.solve(replace(equation, guess=guess, aim=self._aim))

@@ -1,10 +1,9 @@
-"""(E S − H) x = b in a split space: a banded LU outside, and a small dense Schur complement inside."""
+"""(E S − H) x = b in a split space: a banded solve outside, and a small dense Schur complement inside."""
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
-from scipy.linalg import lapack
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.kernels.block_band import BlockBand
 from hpc_mpi.solvers.split.projection import Projection
 from hpc_mpi.solvers.split.space import INNER_PROBES, OUTER_PROBES, State
 
@@ -21,28 +20,12 @@ class SplitEquation:
         hamiltonian.update()
         rows, _, width = overlap.bands.shape
         count, reach = overlap.between.shape[2], width // 2
-        self._band = band = (reach + 1) * count - 1
         between = np.concatenate([energy * overlap.between, -hamiltonian.between])[:, OUTER_PROBES:]
-        radial = np.concatenate([overlap.bands, hamiltonian.bands], axis=1)[::-1, :, ::-1].swapaxes(1, 2)
-        blocks = radial.reshape(rows * width, -1) @ between.reshape(len(between), -1)
-        # The matrix is symmetric, so its rows may stand for LAPACK's columns.
-        storage = np.zeros((rows * count, 3 * band + 1), complex)
-        column, item = storage.strides
-        places = as_strided(
-            storage[0, 2 * band - reach * count :],
-            (rows, width, count, count),
-            (count * column, count * item, column - item, item),
-        )
-        places[...] = blocks.reshape(places.shape)
-        places[:reach][np.add.outer(range(reach), range(width)) < reach] = 0
-        self._factors, self._pivots, _ = lapack.zgbtrf(storage.T, band, band, overwrite_ab=True)
-
-        last = min(reach * count + band, rows * count)
-        unit = np.eye(last, dtype=complex)[:, -reach * count :]
-        pivots = self._pivots[-last:] - (rows * count - last)
-        corner = lapack.zgbtrs(self._factors[:, -last:], band, band, unit, pivots)[0][-reach * count :]
+        radial = np.concatenate([overlap.inward_bands, hamiltonian.inward_bands], axis=-1)
+        blocks = radial.reshape(rows * (reach + 1), -1) @ between.reshape(len(between), -1)
+        self._outside, self._reach = BlockBand(blocks.reshape(rows, -1, count, count).swapaxes(1, 2)), reach
+        corner = self._outside.corner()
         self._corner = corner.reshape(reach, count, reach, count)[::-1, :, ::-1].reshape(corner.shape)
-        self._reach = reach
 
     def __call__(self, state: State) -> State:
         weighted, acted_on = self._overlap(state), self._hamiltonian(state)
@@ -60,5 +43,4 @@ class SplitEquation:
         return State(a, self._solve_outside(remainder))
 
     def _solve_outside(self, source: Array) -> Array:
-        solution = lapack.zgbtrs(self._factors, self._band, self._band, source[::-1].ravel(), self._pivots)[0]
-        return np.asarray(solution.reshape(source.shape)[::-1])
+        return self._outside.solve(source[::-1])[::-1]

@@ -28,6 +28,8 @@ class Projection:
         used, border, reach = factors.angular.any(axis=(1, 2)), source.border, source.reach
         self._inner, self._angular = band_to_dense(factors.inner[used]), factors.angular[used]
         self.bands = np.ascontiguousarray(factors.outer[used, border:].swapaxes(0, 1))
+        self.inward_bands = np.ascontiguousarray(self.bands[::-1, :, reach::-1].swapaxes(1, 2))
+        """[j from the far end, distance inward, t]"""
         around = band_to_dense(factors.outer[used, border - reach : border + reach])
         self._into_edge, self._from_edge = around[:, :reach, reach:], around[:, reach:, :reach]
         self.inside, self._epochs = np.zeros((INNER_PROBES, 0), complex), (0, 0)
