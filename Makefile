@@ -13,7 +13,7 @@ endif
 
 setup: .venv/ready
 
-.venv/ready: pyproject.toml setup.py $(wildcard hpc_mpi/kernels/*.[ch]) scripts/setup.sh scripts/link-debian-stack.sh
+.venv/ready: pyproject.toml setup.py $(wildcard hpc_mpi/kernels/c/*.[ch]) scripts/setup.sh scripts/link-debian-stack.sh
 	scripts/setup.sh
 	touch $@
 

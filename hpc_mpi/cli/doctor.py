@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_info
 from hpc_mpi.backend import is_embedded
 from hpc_mpi.errors import InputError
 from hpc_mpi.jobfile.reader import make_job
+from hpc_mpi.kernels.library import compiled
 from hpc_mpi.kinds import kind_of
 from hpc_mpi.physics.observables import hydrogen_one_photon
 from hpc_mpi.planning.machine import gemm_speed, node_memory, usable_cores
@@ -18,6 +19,7 @@ from hpc_mpi.sweep.world import agreed, mpi, world
 
 SLOW_GEMM = 8e9
 _SERIAL_HDF5 = "NO MPI driver, so one rank only: see docs/clusters.md"
+_NOT_COMPILED = "NumPy, in which helium takes up to twice as long: see docs/clusters.md"
 
 
 def command(_: Namespace) -> None:
@@ -43,6 +45,7 @@ def command(_: Namespace) -> None:
     lines = {name: ", ".join(filter(None, (version, remarks.get(name)))) for name, version in versions.items()}
     lines |= {
         "BLAS": f"{blas or 'unknown'}, {speed}",
+        "Kernels": "compiled" if compiled() else _NOT_COMPILED,
         "Machine": f"{len(usable_cores())} core(s), {node_memory() / 1e9:.3g} GB",
     }
     lines |= {method: f"gives hydrogen's closed form to {error:.0e}" for method, error in errors.items()}

@@ -4,22 +4,23 @@ import ctypes
 import os
 from contextlib import suppress
 from functools import cache
-from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from hpc_mpi.arrays import Array
 
 
 def compiled() -> Any:
-    """The functions of `loops.c`, or None."""
+    """The functions of `c/loops.c`, or None."""
     return None if os.environ.get("HPC_MPI_KERNELS") == "numpy" else _load()
 
 
 @cache
 def _load() -> Any:
-    with suppress(OSError):
-        if (spec := find_spec("hpc_mpi.kernels._loops")) and (library := ctypes.CDLL(spec.origin)).is_usable():
-            return library
+    for path in Path(__file__).with_name("c").glob("loops*.so"):
+        with suppress(OSError):  # built for another machine
+            if (library := ctypes.CDLL(str(path))).is_usable():
+                return library
     return None
 
 

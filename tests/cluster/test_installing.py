@@ -14,15 +14,15 @@ PIP = (sys.executable, "-m", "pip")
 
 @pytest.fixture
 def source():
-    shutil.copytree(ROOT / "hpc_mpi", "source/hpc_mpi", ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md"):
+    shutil.copytree(ROOT / "hpc_mpi", "source/hpc_mpi", ignore=shutil.ignore_patterns("__pycache__", "*.so"))
+    for name in ("pyproject.toml", "setup.py", "README.md"):
         shutil.copy(ROOT / name, "source")
     return Path("source").absolute()
 
 
-def install(requirement):
+def install(requirement, **variables):
     """Into a folder of its own, ahead of the checkout on the path."""
-    cli("install", "--no-deps", "--target", "site", requirement, program=PIP)
+    cli("install", "--no-deps", "--target", "site", requirement, program=PIP, env=variables)
     environment = {"PYTHONPATH": str(Path("site").absolute())}
     assert python("import hpc_mpi; print(hpc_mpi.__file__)", env=environment).stdout.startswith(
         environment["PYTHONPATH"]
@@ -41,7 +41,9 @@ def test_an_installed_copy_runs_the_main_job(source, route):
             cli("-C", source, *words, program=["git"])
         requirement = f"git+{source.as_uri()}"
     job = helium(["15 eV", "28 eV"], solver={"method": "mumps"})
-    cli("run", saved(job), ranks=2, **install(requirement))
+    installed = install(requirement, CC="no-such-compiler")
+    assert f"Kernels  {'compiled' if route == 'wheel' else 'NumPy'}" in cli("doctor", **installed).stdout
+    cli("run", saved(job), ranks=2, **installed)
     assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(job), 1e-6)
 
 

@@ -1,4 +1,4 @@
-/* Loops that BLAS is slow at or does not have. They know nothing of Python, and the files beside this call them.
+/* Loops that BLAS is slow at or does not have. They know nothing of Python, which calls them through ctypes.
  *
  * Strides count numbers, and a complex number is two in a row. */
 #include <stddef.h>
