@@ -113,15 +113,16 @@ def fits() -> None:
 
 def embedded() -> None:
     print()
-    heading("Sweep", "PETSc (s)", "Embedded, one process (s)", "Largest difference of σ")
+    heading("Sweep", "PETSc (s)", "Embedded (s)", "And not compiled (s)", "Largest difference of σ")
     for what, job in {
         "He, K = 2, 200 energies": sweep_job(2, 13, 24, 200, {}),
         "He, K = 2, one energy above double ionization": sweep_job(2, 45, 45, 1, ATI),
         "H, K = 3, 300 energies": sweep_job(3, 4.6, 20, 300, {}, atom="H"),
     }.items():
-        stack, alone = run(job), run(job, HPC_MPI_BACKEND="embedded", HPC_MPI_PROCESSES="1")
+        laptop = {"HPC_MPI_BACKEND": "embedded", "HPC_MPI_PROCESSES": "1"}
+        runs = stack, _, alone = run(job), run(job, **laptop), run(job, **laptop, HPC_MPI_KERNELS="numpy")
         difference = np.nanmax(abs(alone.result.sigma / stack.result.sigma - 1)[stack.result.status != "resonant"])
-        row(what, f"{stack.seconds:.1f}", f"{alone.seconds:.1f}", f"{difference:.0e}")
+        row(what, *(f"{each.seconds:.1f}" for each in runs), f"{difference:.0e}")
 
 
 def million() -> None:
