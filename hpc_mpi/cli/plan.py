@@ -4,6 +4,7 @@ import shlex
 from argparse import Namespace
 from math import ceil, inf
 
+from hpc_mpi.backend import is_embedded
 from hpc_mpi.job.describe import describe_basis, describe_job
 from hpc_mpi.job.layout import Layout, shells_to_store
 from hpc_mpi.job.model import Job
@@ -53,6 +54,8 @@ def command(arguments: Namespace) -> None:
     notes = kind_of(job).cautions(job)
     if not groups.cost.fits(node_memory(), groups.size):
         notes.append(f"It does not fit in this machine's {node_memory() / 1e9:.3g} GB, so `run` would refuse it here.")
+    if groups.cost.solver == "mumps" and is_embedded():
+        notes.append("This installation has no MUMPS, so `run` would refuse it here.")
     for note in notes:
         print(f"Note: {note}")
 

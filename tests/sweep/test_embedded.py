@@ -67,7 +67,8 @@ def test_resonances_and_doctor():
 def test_mumps_is_refused_but_can_be_planned():
     saved(hydrogen(solver={"method": "mumps"}))
     assert "Leave the key out" in cli("run", "job.toml", status=2, env=ALONE).stderr
-    assert "Solver: mumps" in cli("plan", "job.toml", env=ALONE).stdout
+    plan = cli("plan", "job.toml", env=ALONE).stdout
+    assert ("Solver: mumps" in plan, "has no MUMPS" in plan) == (True, True)
 
 
 def helpers_of(process):
