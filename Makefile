@@ -9,7 +9,7 @@ export OMPI_ALLOW_RUN_AS_ROOT := 1
 export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 endif
 
-.PHONY: setup run test test-slurm test-slurm-faults soak lint bench calibrate check-plan paper validation
+.PHONY: setup run test test-slurm test-slurm-faults soak lint bench calibrate check-plan paper model-figures validation
 
 setup: .venv/ready
 
@@ -54,6 +54,9 @@ paper: setup
 	    $(MPIRUN) -n $(RANKS) $(BIN)/hpc-mpi run $$job -o results/paper/$$(basename $$job .toml).h5 || exit; \
 	done
 	$(BIN)/python benchmarks/paper_figures.py
+
+model-figures: setup
+	PYTHONPATH=tests $(BIN)/python benchmarks/model_figures.py
 
 validation: setup
 	PYTHONPATH=tests $(BIN)/python benchmarks/validate.py

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from measure import heading, row
-from random_jobs import converged, converged_one_electron, draw, draw_one_electron
+from random_jobs import converged, converged_one_electron, draw, draw_model, draw_one_electron
 
 import hpc_mpi
 
@@ -34,6 +34,7 @@ class Case(NamedTuple):
 
 
 ONE_ELECTRON = [Case(f"one-{seed}", draw_one_electron(seed), converged_one_electron) for seed in BLIND_SEEDS]
+MODEL_ATOMS = [Case(f"model-{seed}", draw_model(seed), converged_one_electron) for seed in BLIND_SEEDS]
 TWO_ELECTRONS = [Case(f"two-{seed}", draw(seed), converged) for seed in BLIND_SEEDS]
 TWO_ELECTRONS.append(Case("ion-line", NEAR_THE_ION_LINE, converged))
 
@@ -81,10 +82,11 @@ def report(name: str, cases: list[Case], basis: dict[str, Any]) -> None:
 
 if __name__ == "__main__":
     if sys.argv[1:] == ["references"]:
-        for each in ONE_ELECTRON + TWO_ELECTRONS:
+        for each in ONE_ELECTRON + MODEL_ATOMS + TWO_ELECTRONS:
             each.reference()
     else:
         heading("Jobs", "`ok`", "Quantity", "Values", "Within 3 bars", "Median error", "Median bar", "Worst ÷ bar")
         report("One electron", ONE_ELECTRON, {})
+        report("Model atoms", MODEL_ATOMS, {})
         for label, settings in BASES.items():
             report(f"Two electrons, {label}", TWO_ELECTRONS, settings)

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -29,7 +30,8 @@ class Run(NamedTuple):
 
     @property
     def result(self) -> hpc_mpi.Result:
-        return hpc_mpi.open_result(self.path)
+        with warnings.catch_warnings(action="ignore"):  # that the baseline has poorer bars
+            return hpc_mpi.open_result(self.path)
 
     @property
     def per_energy(self) -> float:
@@ -38,7 +40,7 @@ class Run(NamedTuple):
 
 
 def sweep_job(
-    photons: int, low_ev: float, high_ev: float, count: int, basis: dict, atom: str = "He", **solver
+    photons: int, low_ev: float, high_ev: float, count: int, basis: dict, atom: str | dict = "He", **solver
 ) -> hpc_mpi.Job:
     energy = {"start": f"{low_ev} eV", "stop": f"{high_ev} eV", "count": count}
     return hpc_mpi.make_job(atom=atom, light={"photons": photons, "energy": energy}, basis=basis, solver=solver)

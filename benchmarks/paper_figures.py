@@ -1,6 +1,7 @@
 """Draws Figs. 1 to 6 of Mihelič and Horvat from results/paper into docs/figures: the last step of `make paper`."""
 
 import io
+from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
@@ -147,12 +148,15 @@ def figure_6(figure: Figure) -> None:
         finish(axes, names[0], table, f"({letter}) He, {photons} photons")
 
 
+def save(draw: Callable[[Figure], None], name: str) -> None:
+    """With few colours, which keeps the repository small."""
+    draw(drawn := Figure(layout="constrained"))
+    drawn.savefig(buffer := io.BytesIO(), dpi=100)
+    picture = Image.open(buffer).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE)
+    picture.save(path := f"docs/figures/{name}.png", optimize=True)
+    print(f"Wrote {path}")
+
+
 if __name__ == "__main__":
-    Path("docs/figures").mkdir(exist_ok=True)
     for number, draw in enumerate((figure_1, figure_2, figure_3, figure_4, figure_5, figure_6), start=1):
-        draw(drawn := Figure(layout="constrained"))
-        drawn.savefig(buffer := io.BytesIO(), dpi=100)
-        Image.open(buffer).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(
-            path := f"docs/figures/fig{number}.png", optimize=True
-        )
-        print(f"Wrote {path}")
+        save(draw, f"fig{number}")

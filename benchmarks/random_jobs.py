@@ -7,7 +7,9 @@ import numpy as np
 
 import hpc_mpi
 from hpc_mpi.basis.settings import splines_for
-from hpc_mpi.physics.atom import ORBITAL_LETTERS, Atom
+from hpc_mpi.jobfile.reader import read_atom
+from hpc_mpi.physics.atom import ORBITAL_LETTERS, Atom, Symmetry
+from hpc_mpi.physics.potentials import MODELS
 
 TARGETS = 6 * [("He", "1s2 1S")] + [
     *(("He", state) for state in ("1s2s 1S", "1s2s 3S", "1s2p 1P", "1s2p 3P", "1s3s 1S", "1s3d 1D")),
@@ -77,11 +79,33 @@ def draw_one_electron(seed: int, photons: int | None = None) -> dict[str, Any]:
     }
 
 
+def draw_model(seed: int) -> dict[str, Any]:
+    """Any model, in its outer, an inner or an excited shell. Every third is beside a level or the threshold."""
+    random = np.random.default_rng(seed)
+    choices = [(model, name) for model in MODELS for name in MODELS[model].parameters]
+    tables = dict(zip(("model", "name"), choices[random.integers(len(choices))], strict=True))
+    shells = list(read_atom(tables).ground_shells)
+    excited = shells[-1][0] + int(random.integers(2, 5)), int(random.integers(3))
+    n, l = [shells[-1], shells[-1], shells[max(-2, -len(shells))], excited][random.integers(4)]
+    atom = read_atom(tables := tables | {"state": f"{n}{ORBITAL_LETTERS[l]}"})
+    photons, binding = int(random.choice([1, 2, 2, 3, 4])), -atom.rough_energy
+    omega = binding * (1 + 10 ** random.uniform(-2.5, -1.5 if seed % 3 == 0 else 0.9)) / photons
+    if seed % 3 == 0 and photons > 1:
+        levels = np.array(atom.levels(Symmetry(l + 1, (l + 1) % 2), n + 6)) + binding
+        omega = random.choice(levels[levels > binding / photons]) + random.choice([-1, 1]) * 10 ** random.uniform(
+            -4.5, -3
+        )
+    polarization = "circular" if random.random() < 0.2 else "linear"
+    return {"atom": tables, "light": {"photons": photons, "energy": f"{omega:.9g} au", "polarization": polarization}}
+
+
 def converged_one_electron(tables: dict[str, Any]) -> hpc_mpi.Job:
     """In the velocity form, with a far larger box and finer knots."""
     basis, light = hpc_mpi.make_job(**tables).basis, tables["light"] | {"gauge": "velocity"}
     r0, r_max = 2.5 * basis.r0, 3 * basis.r_max
-    larger = {"splines": splines_for(0.8 * basis.spacing, 11, r0, r_max), "order": 11, "r0": r0, "r_max": r_max}
+    core = 2 * basis.core_splines
+    larger = {"splines": splines_for(0.8 * basis.spacing, 11, r0, r_max, core), "core_splines": core}
+    larger |= {"order": 11, "r0": r0, "r_max": r_max}
     return hpc_mpi.make_job(atom=tables["atom"], light=light, basis=larger, solver={"tolerance": 1e-10})
 
 

@@ -45,6 +45,15 @@ def box() -> None:
     print(f"\nR0 = 1600 against 100: {large.seconds:.1f} s ÷ {small.seconds:.1f} s, in {large.memory / 1e9:.2f} GB")
 
 
+def models() -> None:
+    """Each atom's photons have the same energy in units of its binding energy."""
+    print()
+    heading("Atom", "K = 1 (ms)", "K = 2 (ms)", "K = 3 (ms)")
+    for atom, binding in {"H": 13.6, "Ne": 21.6, "Ar": 15.8, "Xe": 12.1, "Na": 5.14, "Cs": 3.89}.items():
+        runs = (run(sweep_job(k, 1.05 * binding / k, 1.5 * binding, 300, {}, atom)) for k in (1, 2, 3))
+        row(atom, *(f"{1e3 * each.per_energy:.1f}" for each in runs))
+
+
 def twin() -> None:
     from hpc_mpi.studies.in_memory import main_table
 
@@ -164,6 +173,6 @@ if __name__ == "__main__":
     from hpc_mpi.sweep.world import mpi, start_stack
 
     start_stack(mpi().COMM_SELF)  # before h5py is imported
-    for part in (sweeps, box, twin, two_ranks, scaling, fits, embedded, million):
+    for part in (sweeps, box, models, twin, two_ranks, scaling, fits, embedded, million):
         if part.__name__ in sys.argv[1:] or not (sys.argv[1:] or part is million):
             part()

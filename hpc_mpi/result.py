@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hpc_mpi.analysis import distributions, export, interference, rates, reports
+from hpc_mpi.analysis import distributions, export, interference, rates, reports, wigner
 from hpc_mpi.analysis.arguments import angles
 from hpc_mpi.analysis.estimate import Estimate
 from hpc_mpi.analysis.interference import Sideband
@@ -105,6 +105,13 @@ class Result:
         both = interference.sideband(self._sweep, None if theta is None else polar, azimuth, n_core)
         return Sideband(*map(_copied, both))
 
+    def wigner_delay(
+        self, theta: ArrayLike | None = None, phi: ArrayLike = 0.0, *, n_core: int | None = None
+    ) -> Estimate:
+        """The delay of one-photon ionization in attoseconds, in the given directions or over all of them."""
+        polar, azimuth = angles(theta=0.0 if theta is None else theta, phi=phi)
+        return _warned("delays", wigner.wigner_delay(self._sweep, None if theta is None else polar, azimuth, n_core))
+
     def two_colour_beta(
         self, phase: ArrayLike, intensity: float, second_intensity: float, *, n_core: int | None = None
     ) -> dict[int, Estimate]:
@@ -143,7 +150,7 @@ class Result:
             )
             for name, (axes, values, units, meaning) in variables.items()
         }
-        about = {"atom": self.job.atom.name, "state": self.job.atom.state, "initial_energy": self.initial_energy}
+        about = self.job.atom.labels | {"initial_energy": self.initial_energy}
         dataset = xarray.Dataset(entries, attrs=about | {"photons": self.photons})
         return dataset.set_coords([f"channel_{name}" for name in Channel._fields])
 

@@ -41,7 +41,8 @@ def two_colour_distribution(
         _squared(first**2 * two + second * np.exp(-1j * phase) * one, np.hypot(first**2 * of_two, second * of_one))
         for (two, of_two), (one, of_one) in zip(*paths, strict=True)
     ]
-    per_second = np.reshape(sums, (-1, 2, *grid[0].shape)) * 2 * np.pi / (len(job.atom.initial_projections) * TIME_S)
+    weight = job.atom.occupancy / len(job.atom.initial_projections)
+    per_second = np.reshape(sums, (-1, 2, *grid[0].shape)) * 2 * np.pi * weight / TIME_S
     return Estimate(per_second[:, 0], per_second[:, 1], status)
 
 

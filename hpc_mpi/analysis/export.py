@@ -8,6 +8,7 @@ import numpy as np
 from hpc_mpi.analysis import rates
 from hpc_mpi.analysis.estimate import Estimate
 from hpc_mpi.analysis.tabulated import TabulatedSweep
+from hpc_mpi.analysis.wigner import wigner_delay
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
 from hpc_mpi.extraction.tables import Table
@@ -27,20 +28,24 @@ class Options(NamedTuple):
     second_intensity: Any = None
     duration: Any = None
     bandwidth: Any = None
+    wigner: bool = False
 
 
 def chosen_columns(sweep: TabulatedSweep, table: Table, options: Options) -> tuple[Columns, Array]:
     """With the status of the last quantity among them."""
     columns, status = channel_columns(table) if options.channels else total_columns(table), table.status
-    if any(options[1:]):
-        if options.channels:
-            raise InputError("Rates and yields are of the total: leave out --channels.")
-        estimates = {"rate": rates.rate(sweep, table, options.intensity, options.second_intensity)}
-        if options.duration or options.bandwidth:
-            estimates["yield"] = rates.pulse_yield(sweep, table, options.intensity, options.duration, options.bandwidth)
-        for name, estimate in estimates.items():
-            status = estimate.status
-            columns |= estimate_columns(name, estimate) | {f"{name}_status": status}
+    if options.channels and any(options[1:]):
+        raise InputError("Rates, yields and delays are of the total: leave out --channels.")
+    estimates = {}
+    if options.intensity or options.second_intensity or options.duration or options.bandwidth:
+        estimates["rate"] = rates.rate(sweep, table, options.intensity, options.second_intensity)
+    if options.duration or options.bandwidth:
+        estimates["yield"] = rates.pulse_yield(sweep, table, options.intensity, options.duration, options.bandwidth)
+    if options.wigner:
+        estimates["wigner_delay_as"] = wigner_delay(sweep, None, np.zeros(()), None)
+    for name, estimate in estimates.items():
+        status = estimate.status
+        columns |= estimate_columns(name, estimate) | {f"{name}_status": status}
     return columns, status
 
 

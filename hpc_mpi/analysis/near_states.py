@@ -4,7 +4,7 @@ import numpy as np
 
 from hpc_mpi.analysis.tabulated import TabulatedSweep
 from hpc_mpi.arrays import Array
-from hpc_mpi.physics.atom import Atom, Symmetry
+from hpc_mpi.physics.atom import Atom, HydrogenLike, Symmetry
 from hpc_mpi.physics.light import Node
 
 HIGHEST_LEVEL = 60
@@ -28,7 +28,8 @@ def _within_levels(atom: Atom, symmetry: Symmetry, energy: Array, measured: Arra
         return measured
     distance = abs(energy[:, None] - np.array(levels)).min(axis=1)
     binding = np.maximum(atom.first_threshold - energy, 0)
-    doubt = _QUANTUM_DEFECT_ERROR * (2 * binding) ** 1.5 / max(1, atom.residual_charge) * (atom.electrons - 1)
+    is_rough = not isinstance(atom, HydrogenLike)
+    doubt = _QUANTUM_DEFECT_ERROR * (2 * binding) ** 1.5 / max(1, atom.residual_charge) * is_rough
     return np.where(binding > 0, np.clip(measured, distance - doubt, distance + doubt), measured)
 
 

@@ -21,6 +21,7 @@ class Basis:
     """With a `core_radius`, only one electron at a time may be beyond it: the domain is an L.
 
     `cusp` adds the contact term. `accuracy` is the relative error of σ that the open settings were chosen for.
+    `core_splines` of the splines are crowded towards a heavy nucleus, and the others lie as they would without them.
     """
 
     splines: int
@@ -32,11 +33,12 @@ class Basis:
     core_radius: float | None = None
     cusp: bool = False
     accuracy: float = 1e-4
+    core_splines: int = 0
 
     @cached_property
     def intervals(self) -> tuple[int, int, int]:
         """How many are quadratic, even and growing."""
-        total = self.splines + 3 - self.order
+        total = self.splines - self.core_splines + 3 - self.order
         quadratic, growing = min(QUADRATIC_INTERVALS, total // 4), 1
         while growing < total // 3:
             spacing = self.r0 / (total - growing - quadratic / 2)
@@ -54,7 +56,7 @@ class Basis:
     def breakpoints(self) -> Array:
         """The distinct knots, by distance along the contour."""
         quadratic, even, growing = self.intervals
-        inner = self.spacing * np.arange(quadratic) ** 2 / (2 * quadratic)
+        inner = self.spacing * _inner_places(quadratic, self.core_splines) ** 2 / (2 * quadratic)
         middle = np.linspace(self.spacing * quadratic / 2, self.r0, even + 1)
         tail, low, high = self.r_max - self.r0, 0.0, 1e3
         for _ in range(64):
@@ -76,10 +78,20 @@ class Basis:
         return int(np.searchsorted(centres, self.core_radius + 1e-6 * self.spacing))
 
 
-def splines_for(spacing: float, order: int, r0: float, r_max: float) -> int:
+def _inner_places(quadratic: int, added: int) -> Array:
+    """0, 1, 2, … with none added. The density of the added ones falls to zero as a parabola."""
+    if not added:
+        return np.arange(quadratic)
+    counts, y = np.arange(quadratic + added), np.zeros(quadratic + added)
+    for _ in range(20):  # Newton's method
+        y += (counts - quadratic * y - added * (1 - (1 - y) ** 3)) / (quadratic + 3 * added * (1 - y) ** 2)
+    return quadratic * y
+
+
+def splines_for(spacing: float, order: int, r0: float, r_max: float, core_splines: int = 0) -> int:
     """The fewest splines that give at most this spacing."""
     inside = ceil(r0 / spacing + QUADRATIC_INTERVALS / 2 - 1e-9)
-    return inside + tail_intervals(r0 / (inside - QUADRATIC_INTERVALS / 2), r_max - r0) + order - 3
+    return inside + tail_intervals(r0 / (inside - QUADRATIC_INTERVALS / 2), r_max - r0) + order - 3 + core_splines
 
 
 def tail_intervals(spacing: float, length: float) -> int:

@@ -31,7 +31,7 @@ def _positive(text: str) -> float:
 def make_parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="hpc-mpi",
-        description="Multiphoton ionization of one- and two-electron atoms, swept over the photon energy.",
+        description="Multiphoton ionization of atoms, swept over the photon energy.",
         epilog="Exit status: 0 finished, 2 bad input, 3 some points failed, 75 stopped early, 1 anything else.",
     )
     parser.add_argument("--version", action="version", version=f"hpc-mpi {VERSION}")
@@ -59,6 +59,7 @@ def make_parser() -> ArgumentParser:
     intensities(export, "add the ionization rate at this intensity")
     export.add_argument("--duration", type=_positive, metavar="FS", help="add the yield of a pulse of this FWHM")
     export.add_argument("--bandwidth", type=_positive, metavar="EV", help="its FWHM, if the pulse is chirped")
+    export.add_argument("--wigner", action="store_true", help="add the Wigner delay of one-photon ionization")
 
     plot = command("plot", "Draw cross sections, β, channels, an angular distribution and the fit.", "result")
     plot.add_argument("-o", "--output", type=_path, metavar="FIGURE", help="default: RESULT.png")

@@ -63,7 +63,11 @@ def _print_row(name: str, *cells: str) -> None:
 
 def _print_basis(job: Job) -> None:
     settings = asdict(job.basis) | {"core_radius": job.basis.core_radius or "full"}
-    for name in ("accuracy", *("core_radius", "cusp") * (job.atom.electrons == 1)):
+    for name in (
+        "accuracy",
+        *("core_radius", "cusp") * (job.atom.electrons == 1),
+        *["core_splines"] * (not job.basis.core_splines),
+    ):
         del settings[name]
     print(toml_document({"basis": settings}), end="")
     try:

@@ -6,8 +6,10 @@ from argparse import Namespace
 import numpy as np
 
 from hpc_mpi.api import resonances
+from hpc_mpi.cli.notes import print_notes
 from hpc_mpi.job.describe import describe_basis
 from hpc_mpi.jobfile.reader import load_job
+from hpc_mpi.planning.cautions import cautions
 from hpc_mpi.sweep.world import world
 
 
@@ -19,6 +21,9 @@ def command(arguments: Namespace) -> None:
 
     from hpc_mpi.analysis.export import write_csv
 
-    print(describe_basis(job), file=sys.stderr)
+    if job.atom.electrons == 2:
+        print(describe_basis(job), file=sys.stderr)
+    else:  # each level has a basis of its own, and of a model's cautions only its name applies
+        print_notes(cautions(job)[:1])
     names = ("energy_au", "width_au", "excitation_eV", "error_au", "status")
     write_csv(dict(zip(names, map(np.array, zip(*found, strict=True)), strict=True)), sys.stdout)

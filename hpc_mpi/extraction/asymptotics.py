@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from hpc_mpi.arrays import Array, norms
+from hpc_mpi.extraction.potential_tail import PotentialTail
 from hpc_mpi.extraction.tapered_fit import Model
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.physics.channels import dipole_eigenchannels
@@ -16,6 +17,7 @@ from hpc_mpi.physics.light import Node
 # When the photon excites the ion, the electron only looks on, and its wave keeps nearly its shape.
 _SPECTATOR_MODULATION = 0.05
 _DIPOLE_BETWEEN_SHELLS = 0.1  # times n n′/Z
+_BEYOND_WKB = 0.03
 
 
 class Shell(NamedTuple):
@@ -65,11 +67,17 @@ class Asymptotics:
     def eigenchannels(self, shell: Shell) -> Array:
         return self._values[:, shell.rows] @ shell.mixing
 
-    def model(self, shell: Shell) -> Model:
+    def model(self, shell: Shell, tail: PotentialTail | None) -> Model:
         """Of the eigenchannels of an open shell."""
         layout = self._layout
         final = np.array([self._waves[self.k[shell.node, shell.n], barrier] for barrier in shell.barriers]).T
-        corrections = [final[..., None] * self._phases_to_come(shell)[:, None], *self._neighbours(shell)]
+        if tail is None:
+            corrections = [final[..., None] * self._phases_to_come(shell)[:, None], *self._neighbours(shell)]
+        else:
+            k = self.k[shell.node, shell.n]
+            exponents = np.array([tail.exponent(k, layout.waves[row].l) for row in shell.rows]).T
+            final = final * np.exp(exponents)
+            corrections = [(final * exponents * _BEYOND_WKB * self._r[0] / self._r)[..., None]]
         earlier = [(node, n) for node in layout.nodes_before(shell.node) for n in layout.thresholds if self.k[node, n]]
         return Model(
             final,

@@ -5,6 +5,7 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.splines import Splines
 from hpc_mpi.extraction.asymptotics import Asymptotics, Shell, shells_of_nodes
+from hpc_mpi.extraction.potential_tail import PotentialTail
 from hpc_mpi.extraction.published_fit import PublishedFit
 from hpc_mpi.extraction.tapered_fit import SAMPLES_PER_INTERVAL, Coefficients, TaperedFit, sample_radii
 from hpc_mpi.job.layout import Layout
@@ -23,8 +24,9 @@ class Fitter:
 
     def __init__(self, layout: Layout) -> None:
         self._layout, self._shells, job = layout, shells_of_nodes(layout), layout.job
-        splines, window = (Splines(job.basis), job.extraction.window or (WINDOW_START * job.basis.r0, job.basis.r0))
-        self._r = sample_radii(*window, job.basis.spacing)
+        splines, start = Splines(job.basis), max(WINDOW_START * job.basis.r0, job.atom.reach)
+        self._r = sample_radii(*job.extraction.window or (start, job.basis.r0), job.basis.spacing)
+        self._tail = PotentialTail(job.atom, self._r, {wave.l for wave in layout.waves}) if job.atom.reach else None
         self._sample, self._tapered = splines.sample(self._r)[0], TaperedFit(self._r)
         thresholds = [layout.thresholds[n] for n in layout.shell_of_wave]
         self._potentials = job.atom.residual_charge / self._r[:, None] - thresholds
@@ -50,7 +52,9 @@ class Fitter:
         record["fit_key"] = self._layout.fit_key
 
     def _improved(self, shell: Shell, asymptotics: Asymptotics, unit: float) -> Coefficients:
-        outgoing, error, incoming = self._tapered(asymptotics.model(shell), asymptotics.eigenchannels(shell))
+        outgoing, error, incoming = self._tapered(
+            asymptotics.model(shell, self._tail), asymptotics.eigenchannels(shell)
+        )
         shares = (unit * shell.mixing) ** 2
         return Coefficients(-unit * shell.mixing @ outgoing, np.sqrt(shares @ error**2), np.sqrt(shares @ incoming**2))
 

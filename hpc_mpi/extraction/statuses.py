@@ -30,6 +30,7 @@ CAUSES = {
 _OTHER_MEANINGS = {
     "closed": "below threshold, so σ = 0.",
     "resonant": "on a bound intermediate state or a transition of the ion, where σ diverges.",
+    "occupied": "an intermediate energy is near a full shell, which only the model lets the electron into.",
     "failed": "a solve failed, so there is no number. Running the job again retries it.",
 }
 

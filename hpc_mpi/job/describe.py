@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from hpc_mpi.physics.light import CIRCULAR, LINEAR, Polarization
+from hpc_mpi.physics.model_atom import ModelAtom
 from hpc_mpi.physics.units import HARTREE_EV
 
 if TYPE_CHECKING:  # a Job prints itself with these
@@ -26,7 +27,8 @@ def describe_job(job: "Job") -> str:
     energies = f"{len(job.energies)} energies from {low} to {high} eV" if len(job.energies) > 1 else f"{low} eV"
     extras = ", then adaptive" * bool(job.adaptive) + ", length form" * (light.gauge == "length")
     about = f", M = {atom.m}" * (atom.m is not None) + (f", mass {atom.mass:.7g} u" if atom.mass else "")
-    return f"{atom.name} {atom.state}{about}: {photons}; {energies}{extras}"
+    model = f" (model: {atom.model})" if isinstance(atom, ModelAtom) else ""
+    return f"{atom.name} {atom.state}{model}{about}: {photons}; {energies}{extras}"
 
 
 def describe_basis(job: "Job") -> str:
@@ -34,5 +36,7 @@ def describe_basis(job: "Job") -> str:
     if job.atom.electrons == 2:
         radius, cusp = job.basis.core_radius, str(job.basis.cusp).lower()
         values |= {"core_radius": f"{radius:g}" if radius else "full", "cusp": cusp, "n_max": f"{job.extraction.n_max}"}
+    if job.basis.core_splines:
+        values["core_splines"] = str(job.basis.core_splines)
     settings = ", ".join(f"{name} = {value}{'*' * (name in job.chosen)}" for name, value in values.items())
     return f"Basis: {settings}{' (* chosen for this job)' * ('*' in settings)}"

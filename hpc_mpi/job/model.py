@@ -10,6 +10,7 @@ from hpc_mpi.basis.settings import Basis
 from hpc_mpi.job.display import job_card
 from hpc_mpi.physics.atom import Atom, make_atom
 from hpc_mpi.physics.light import Light, Polarization, SecondColour
+from hpc_mpi.physics.model_atom import ModelAtom
 
 SAME_ENERGY = 1e-11
 """Photon energies closer than this, relatively, are one point."""
@@ -82,7 +83,7 @@ def job_from_tables(tables: dict[str, Any], text: str) -> Job:
     light, extraction = tables["light"], tables["extraction"]
     second = light["second"] and SecondColour(**light["second"] | polarization(light["second"]))
     return Job(
-        atom=make_atom(**tables["atom"]),
+        atom=ModelAtom(**tables["atom"]) if "model" in tables["atom"] else make_atom(**tables["atom"]),
         light=Light(**light | polarization(light) | {"second": second}),
         energies=tuple(tables["energies"]),
         basis=Basis(**tables["basis"]),

@@ -3,17 +3,23 @@
 import re
 import unicodedata
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
+from hpc_mpi.jobfile.model_keys import read_model, wants_model, with_table
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.jobfile.toml_writer import plain
 from hpc_mpi.jobfile.values import closest, is_word, parse_integer, parse_number, refusal, tidy
 from hpc_mpi.physics.atom import ORBITAL_LETTERS, Atom, Symmetry, make_atom
 from hpc_mpi.physics.elements import SYMBOLS, natural_mass
+from hpc_mpi.physics.model_atom import ModelAtom
+from hpc_mpi.physics.potentials import MODEL_ATOMS
 
 MAX_INITIAL_N = 30
 
-_CHARGES = {symbol.lower(): z for z, symbol in enumerate(SYMBOLS, 1)} | {"hydrogen": 1, "helium": 2}
+_FULL_NAMES = {"hydrogen": 1, "helium": 2, "neon": 10, "argon": 18, "krypton": 36, "xenon": 54}
+_FULL_NAMES |= {"lithium": 3, "sodium": 11, "potassium": 19, "rubidium": 37, "caesium": 55, "cesium": 55}
+_CHARGES = {symbol.lower(): z for z, symbol in enumerate(SYMBOLS, 1)} | _FULL_NAMES
 _TENS = ("", "x", "xx", "xxx", "xl", "l", "lx", "lxx", "lxxx", "xc", "c", "cx")
 _ONES = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _NUMERALS = {_TENS[number // 10] + _ONES[number % 10]: number for number in range(1, 120)}
@@ -24,21 +30,32 @@ _TWO_ELECTRONS = re.compile(rf"{_ORBITAL}(?:\^?2| ?{_ORBITAL})(?:[ ^]+([0-9]?)([
 _SUPERSCRIPTS = str.maketrans({"¹": "^1", "²": "^2", "³": "^3"})
 
 
-def read_atom(table: dict[str, Any]) -> Atom:
+def read_atom(table: dict[str, Any], folder: Path = Path()) -> Atom:
     entries = Section("atom", plain(table))
     atom = _read_name(entries)
     atom = replace(atom, mass=_read_mass(entries, atom.charge))
+    if atom.mass and isinstance(atom, ModelAtom):
+        raise entries.refusal(
+            "mass", "a model is fitted to measured levels, which have the nucleus's motion: remove it"
+        )
     if not is_word(entries.get("state", "ground"), "ground"):
         state = _folded(str(entries["state"]).translate(_SUPERSCRIPTS))
         atom = (_one_electron_state if atom.electrons == 1 else _two_electron_state)(entries, atom, state)
+    if isinstance(atom, ModelAtom):
+        atom = with_table(entries, atom, folder)
     if is_word(entries.get("m", "average"), "average"):
         return atom
     m = parse_integer(entries["m"], "atom.m", -atom.l, atom.l, f' for the state {atom.state}, or "average"')
-    return replace(atom, m=m if atom.l else None)
+    return replace(atom, m=m if atom.l or atom.occupancy > 1 else None)
 
 
-def read_term(typed: str) -> tuple[int, Symmetry]:
-    """The spin and symmetry of a two-electron term. Its parity is that of L unless it is given."""
+def read_term(typed: str, electrons: int = 2) -> tuple[int, Symmetry]:
+    """The spin and symmetry of a term. Its parity is that of L unless it is given."""
+    if electrons == 1:
+        match = re.fullmatch(f"2?([{ORBITAL_LETTERS}])([oe°]?)", re.sub("[ ^]", "", _folded(str(typed))))
+        if not match or match[2] not in ("", *("e", "o°")[(L := ORBITAL_LETTERS.index(match[1])) % 2]):
+            raise refusal("term", typed, 'one active electron makes the terms "2S", "2P", "2D" and so on')
+        return 0, Symmetry(L, L % 2)
     match = re.fullmatch(f"([13])([{ORBITAL_LETTERS}])([oe°]?)", re.sub("[ ^]", "", _folded(str(typed))))
     if not match:
         raise refusal("term", typed, 'write the multiplicity, L and the parity, such as "1Po" or "3De"')
@@ -54,10 +71,11 @@ def _read_name(table: Section) -> Atom:
     typed = table.require("name", '"He"')
     name = _folded(typed) if isinstance(typed, str) else ""
     charge, electrons = _ion_by_numeral(name) or _ion_by_sign(table, name)
-    if electrons not in (1, 2):
-        count = "no" if electrons < 1 else "three" if electrons == 3 else electrons
+    if electrons < 1:
         options = f"{make_atom(charge, 2).name} or {make_atom(charge, 1).name}"
-        raise table.refusal("name", f"this has {count} electrons, not one or two: did you mean {options}?")
+        raise table.refusal("name", f"this has no electrons: did you mean {options}?")
+    if wants_model(table, electrons):
+        return read_model(table, charge, electrons)
     return make_atom(charge, electrons)
 
 
@@ -75,9 +93,11 @@ def _ion_by_numeral(name: str) -> tuple[int, int] | None:
 def _ion_by_sign(table: Section, name: str) -> tuple[int, int]:
     match = _NAME.fullmatch(name.replace(" ", ""))
     if not match or match[1] not in _CHARGES:
-        guess = match and closest(match[1], ("hydrogen", "helium"))
+        guess = match and closest(match[1], _FULL_NAMES)
         opening = f'did you mean "{guess}"? Write' if guess else "write"
-        examples = "H, He+, Li2+ or He, H-, Li+, or its numeral, as in He II"
+        examples = (
+            f"H, He+, Li2+ or He, H-, Li+, or its numeral, as in He II. There are models of {', '.join(MODEL_ATOMS)}"
+        )
         raise table.refusal("name", f"unknown atom: {opening} a symbol and its charge, such as {examples}")
     signs = match[2] or match[4] or match[5] or ""
     net = int(match[3] or match[6] or len(signs)) * (-1 if "-" in signs else 1)
@@ -113,7 +133,9 @@ def _read_orbital(table: Section, digits: str, letter: str) -> tuple[int, int]:
 def _one_electron_state(table: Section, atom: Atom, state: str) -> Atom:
     match = re.fullmatch(_ORBITAL, state.replace(" ", ""))
     if not match or re.search("[0-9] [0-9]", state):
-        raise table.refusal("state", f'{atom.name} has one electron: write its orbital, such as "1s" or "2p"')
+        which = "one active electron" if isinstance(atom, ModelAtom) else "one electron"
+        examples = f'"{atom.state}" or "{atom.n + 1}p"'
+        raise table.refusal("state", f"{atom.name} has {which}: write its orbital alone, with no j, such as {examples}")
     n, l = _read_orbital(table, *match.groups())
     return replace(atom, n=n, l=l)
 

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 from hpc_mpi.basis.settings import Basis
@@ -22,7 +23,7 @@ __all__ = ["load_job", "make_job", "read_atom", "read_extraction"]
 def load_job(path: str | os.PathLike[str]) -> Job:
     """Read a job file. Anything wrong or ambiguous raises `InputError`."""
     text = read_text(path)
-    return replace(_read_job(parse_tables(text, os.fspath(path))), text=text)
+    return replace(_read_job(parse_tables(text, os.fspath(path)), Path(os.path.expanduser(path)).parent), text=text)
 
 
 def make_job(
@@ -39,7 +40,7 @@ def make_job(
     if isinstance(basis, dict) and basis.get("core_radius", "") is None:
         basis = basis | {"core_radius": "full"}
     tables = plain({"atom": atom, "light": light, "basis": basis, "extraction": extraction, "solver": solver})
-    return replace(_read_job(tables), text=toml_document(tables))
+    return replace(_read_job(tables, Path()), text=toml_document(tables))
 
 
 def read_extraction(table: dict[str, Any], basis: Basis, base: Extraction) -> Extraction:
@@ -49,11 +50,12 @@ def read_extraction(table: dict[str, Any], basis: Basis, base: Extraction) -> Ex
     return extraction
 
 
-def _read_job(typed: dict[str, Any]) -> Job:
+def _read_job(typed: dict[str, Any], folder: Path) -> Job:
+    """Other files that the job names are looked for in `folder`."""
     document = Section("", typed)
     # Unknown keys are reported first: a key that seems to be missing is often misspelt or misplaced.
     tables = {name: Section(name, document.get(name, {})) for name in document.keys}
-    atom = read_atom(document.get("atom", {}))
+    atom = read_atom(document.get("atom", {}), folder)
     energies, adaptive = read_energies(tables["light"].require("energy", '"15 eV"'))
     light = read_light(tables["light"], energies[0])
     given = read_given_basis(tables["basis"], atom)

@@ -8,10 +8,10 @@ from hpc_mpi.jobfile.values import alternatives, closest, parse_choice, parse_in
 
 KEYS = {
     "": ("atom", "light", "basis", "extraction", "solver"),
-    "atom": ("name", "state", "m", "mass"),
+    "atom": ("name", "state", "m", "mass", "model", "potential"),
     "light": ("photons", "energy", "polarization", "gauge", "scheme", "second"),
     "light.second": ("energy", "photons", "polarization"),
-    "basis": ("splines", "order", "l_max", "r0", "r_max", "theta", "core_radius", "cusp", "accuracy"),
+    "basis": ("splines", "order", "l_max", "r0", "r_max", "theta", "core_radius", "cusp", "accuracy", "core_splines"),
     "extraction": ("n_max", "method", "wronskian", "window"),
     "solver": ("method", "ranks_per_group", "tolerance", "reuse", "fit_on"),
 }

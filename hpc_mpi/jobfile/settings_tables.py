@@ -14,7 +14,7 @@ MAX_RADIUS = 1e5
 MAX_RANKS_PER_GROUP = 1_000_000
 MIN_WINDOW_SPACINGS = 4
 
-_BASIS_INTEGERS = {"splines": (1, MAX_SPLINES), "order": (3, 16), "l_max": (0, MAX_L)}
+_BASIS_INTEGERS = {"splines": (1, MAX_SPLINES), "order": (3, 16), "l_max": (0, MAX_L), "core_splines": (0, 1000)}
 
 
 def read_given_basis(table: Section, atom: Atom) -> dict[str, Any]:
@@ -26,6 +26,8 @@ def read_given_basis(table: Section, atom: Atom) -> dict[str, Any]:
     if "r0" in given and "r_max" in given and given["r0"] >= given["r_max"]:
         cure = f"complex scaling must start inside the box: lower it, or raise basis.r_max = {given['r_max']:g}"
         raise table.refusal("r0", cure)
+    if given.get("core_splines") and atom.electrons == 2:
+        raise table.refusal("core_splines", "this is for model atoms: remove it, and raise basis.splines")
     if "theta" in table:
         given["theta"] = _read_theta(table)
     if "core_radius" in table:

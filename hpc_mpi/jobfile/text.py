@@ -17,24 +17,26 @@ _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: str | os.PathLike[str], what: str = "job") -> str:
+    """Of a "job" or a "table"."""
     name, limit = os.path.expanduser(path), MAX_FILE_MB * 2**20
+    example, shorter = ("job.toml", "write long energy lists as ranges") if what == "job" else ("v.csv", "thin it out")
     try:
         with open(name, "rb") as file:
             data = file.read(limit + 1)
     except FileNotFoundError:
-        raise InputError(f"{name}: no such job file: {_cure_for_missing(name)}") from None
+        raise InputError(f"{name}: no such {what} file: {_cure_for_missing(name, example)}") from None
     except IsADirectoryError:
-        raise InputError(f"{name} is a directory: give the job file itself, such as job.toml") from None
+        raise InputError(f"{name} is a directory: give the {what} file itself, such as {example}") from None
     except OSError as error:
         raise InputError(f"{name} cannot be read ({error.strerror}): check its path and permissions") from None
     if data.startswith(_HDF5_SIGNATURE):
-        raise InputError(f"{name} is an HDF5 file, probably a result: give the job file, such as job.toml")
+        raise InputError(f"{name} is an HDF5 file, probably a result: give the {what} file, such as {example}")
     if len(data) > limit:
-        raise InputError(f"{name} is over the limit of {MAX_FILE_MB} MB: write long energy lists as ranges")
+        raise InputError(f"{name} is over the limit of {MAX_FILE_MB} MB: {shorter}")
     text = _decode(data)
     if text is None or _CONTROL_CHARACTER.search(text):
-        raise InputError(f"{name} is a binary or damaged file: save the job as plain text, in UTF-8")
+        raise InputError(f"{name} is a binary or damaged file: save the {what} as plain text, in UTF-8")
     return text.removeprefix("\ufeff")
 
 
@@ -49,28 +51,32 @@ def parse_tables(text: str, name: str) -> dict[str, Any]:
         raise InputError(f"{name} has brackets nested too deeply or a number too long: remove them") from None
 
 
-def _cure_for_missing(name: str) -> str:
-    folder, file = os.path.split(name)
+def _cure_for_missing(name: str, example: str) -> str:
+    (folder, file), ending = os.path.split(name), os.path.splitext(example)[1]
     with suppress(OSError):
-        if guess := closest(file, (other for other in os.listdir(folder or ".") if ".toml" in other.lower())):
+        if guess := closest(file, (other for other in os.listdir(folder or ".") if ending in other.lower())):
             return f"did you mean {os.path.join(folder, guess)}?"
     return "check the path"
 
 
 def _decode(data: bytes) -> str | None:
-    # Only UTF-16 and UTF-32 have zero bytes, and only the right byte order spells an equals sign.
+    # Only UTF-16 and UTF-32 have zero bytes, and only the right byte order spells equals signs and digits.
     if b"\0" in data:
         readings = []
         for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
             with suppress(UnicodeDecodeError):
                 readings.append(data.decode(encoding))
-        return max((text for text in readings if "=" in text), key=lambda text: text.count("="), default=None)
+        return max(filter(_plain_signs, readings), key=_plain_signs, default=None)
     data = data.removeprefix(codecs.BOM_UTF8)
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         # Another code page can only garble a comment, or make a unit that is then refused.
         return data.decode("cp1252", errors="replace")
+
+
+def _plain_signs(text: str) -> int:
+    return sum(map(text.count, "=0123456789"))
 
 
 def _explain(complaint: str, text: str) -> str:

@@ -1,6 +1,7 @@
 """Python values written as TOML: the text of a job made in a script, and values quoted in messages."""
 
 import json
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,8 @@ def plain(value: Any) -> Any:
     """The value in the types that TOML has. A key set to None is left out."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):

@@ -63,6 +63,15 @@ class Atom(ABC):
         """What one active electron feels, apart from the other one. Far out it must be a Coulomb potential."""
         return -self.charge / r
 
+    @property
+    def reach(self) -> float:
+        """The radius from which that potential is a Coulomb one, but for a weak and smooth tail."""
+        return 0.0
+
+    def full_levels(self, l: int) -> list[float]:
+        """The energies of the shells that frozen electrons fill."""
+        return []
+
     def levels(self, symmetry: Symmetry, n_max: int) -> list[float]:
         """The rough energies of the singly excited bound states of a block."""
         if symmetry.parity != symmetry.L % 2:
@@ -78,12 +87,32 @@ class Atom(ABC):
         return SYMBOLS[self.charge - 1] + {-1: "-", 0: "", 1: "+"}.get(net, f"{net}+")
 
     @property
+    def labels(self) -> dict[str, str]:
+        """What a stored table says of it."""
+        return {"atom": self.name, "state": self.state}
+
+    @property
     def symmetry(self) -> Symmetry:
         return Symmetry(self.l, self.l % 2)
 
     @property
     def initial_projections(self) -> list[int]:
         return list(range(-self.l, self.l + 1)) if self.m is None else [self.m]
+
+    @property
+    def occupancy(self) -> int:
+        """How many electrons σ counts."""
+        return 1
+
+    @property
+    def screened_charge(self) -> int:
+        """What sets the size of the active electrons' orbits."""
+        return self.charge
+
+    @property
+    def effective_n(self) -> float:
+        """The shell of hydrogen that is as wide as this state."""
+        return self.n
 
     @property
     def residual_charge(self) -> int:
@@ -115,20 +144,22 @@ class Atom(ABC):
         return self.threshold(self.shells(1)[0])
 
 
-class HydrogenLike(Atom):
+class OneElectronAtom(Atom):
     @property
     def state(self) -> str:
         return f"{self.n}{ORBITAL_LETTERS[self.l]}"
-
-    @property
-    def rough_energy(self) -> float:
-        return self.threshold(self.n)
 
     def shells(self, n_max: int) -> list[int]:
         return [0]
 
     def allows(self, symmetry: Symmetry) -> bool:
         return symmetry.L >= 0 and symmetry.parity == symmetry.L % 2
+
+
+class HydrogenLike(OneElectronAtom):
+    @property
+    def rough_energy(self) -> float:
+        return self.threshold(self.n)
 
 
 class HeliumLike(Atom):

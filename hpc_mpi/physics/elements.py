@@ -1,7 +1,8 @@
-"""The elements, each with the mass number of its commonest isotope, or of a long-lived one if none is stable."""
+"""The elements: their symbols, masses and shells."""
 
 import re
 
+# With the mass number of the commonest isotope, or of a long-lived one if none is stable.
 _ISOTOPES = (
     "H1 He4 Li7 Be9 B11 C12 N14 O16 F19 Ne20 Na23 Mg24 Al27 Si28 P31 S32 Cl35 Ar40 K39 Ca40 Sc45 Ti48 V51 Cr52 Mn55 "
     "Fe56 Co59 Ni58 Cu63 Zn64 Ga69 Ge74 As75 Se80 Br79 Kr84 Rb85 Sr88 Y89 Zr90 Nb93 Mo98 Tc98 Ru102 Rh103 Pd106 "
@@ -14,8 +15,27 @@ SYMBOLS = tuple(re.findall("[A-Za-z]+", _ISOTOPES))
 _MASS_NUMBERS = tuple(map(float, re.findall("[0-9]+", _ISOTOPES)))
 # Atomic Mass Evaluation 2020. Beyond these the mass number is close enough: it moves no level by a relative 4e-8.
 _LIGHT_MASSES = {1: 1.00782503, 2: 4.00260325, 3: 7.01600343, 4: 9.01218306, 5: 11.00930517}
+_MADELUNG_ORDER = sorted(((n, l) for n in range(1, 8) for l in range(min(n, 4))), key=lambda shell: (sum(shell), shell))
+_FROM_S_TO_D = dict.fromkeys((24, 29, 41, 42, 44, 45, 47, 78, 79), 1) | {46: 2}  # the exceptions to that order
 
 
 def natural_mass(charge: int) -> float:
     """Of the neutral atom, in daltons."""
     return _LIGHT_MASSES.get(charge, _MASS_NUMBERS[charge - 1])
+
+
+def configuration(charge: int, electrons: int) -> dict[tuple[int, int], int]:
+    """The electrons in each shell (n, l) of the ground state, from the inside out. An ion loses the outermost."""
+    shells, left = {}, charge
+    for n, l in _MADELUNG_ORDER:
+        shells[n, l] = min(left, 4 * l + 2)
+        left -= shells[n, l]
+    if moved := _FROM_S_TO_D.get(charge):
+        n = max(n for (n, _), count in shells.items() if count)
+        shells[n, 0] -= moved
+        shells[n - 1, 2] += moved
+    kept, left = {}, electrons
+    for shell in sorted(shells):
+        if count := min(left, shells[shell]):
+            kept[shell], left = count, left - count
+    return kept

@@ -4,12 +4,16 @@ import numpy as np
 
 from hpc_mpi.basis.error_formulas import confinement_error, core_radius_needed, shells_held
 from hpc_mpi.job.model import Job
+from hpc_mpi.physics.model_atom import ModelAtom
 from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.planning.defaults import highest_energy
+from hpc_mpi.planning.model_cautions import model_cautions
 
 
 def cautions(job: Job) -> list[str]:
     """What limits the meaning of this job's results."""
+    if isinstance(job.atom, ModelAtom):
+        return model_cautions(job, job.atom)
     return _two_electron_cautions(job) if job.atom.electrons == 2 else []
 
 

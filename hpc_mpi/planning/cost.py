@@ -163,7 +163,12 @@ def _spacing_in_phase(job: Job) -> float:
     """How far the fastest outgoing wave turns at R0 from one energy to the next, roughly."""
     if len(job.energies) < 2:
         return np.inf
-    return float(np.median(np.diff(job.energies))) * job.light.photons * job.basis.r0 / max(1, job.atom.charge - 1)
+    return (
+        float(np.median(np.diff(job.energies)))
+        * job.light.photons
+        * job.basis.r0
+        / max(1, job.atom.screened_charge - 1)
+    )
 
 
 def _scaled_energies(job: Job, step: Step) -> Array:

@@ -39,6 +39,9 @@ _NARROW_CORE, _WIDE_CORE = 26, 44  # times 1/Z
 _CORE_SHARE = 0.76  # of the radius that is good to 1e-7. It is good to 1e-5 at worst
 LONG_SWEEP = 12  # energies. Fewer cost little more when solved far better than basis.accuracy asks
 FEWEST_SHELLS = 5
+FEWEST_REACHES = 1.5  # R0 over the reach of a model potential. The fit starts at one
+_DEFAULT_REACHES = 3.5
+_CORE_SPLINES = 6.0
 
 
 def wave_numbers(atom: Atom, light: Light, energies: Array) -> dict[tuple[int, ...], Array]:
@@ -58,7 +61,7 @@ def fastest_wave_number(atom: Atom, light: Light, energies: Array) -> float:
 def default_spacing(atom: Atom, light: Light, energies: Array, order: int) -> float:
     rules = _RULES[atom.electrons]
     for_waves = rules.phase_per_interval / fastest_wave_number(atom, light, energies)
-    return min(rules.widest_spacing / atom.charge, for_waves) * min(1, order / rules.order) ** 2
+    return min(rules.widest_spacing / atom.screened_charge, for_waves) * min(1, order / rules.order) ** 2
 
 
 def default_shells(atom: Atom, light: Light, energies: tuple[float, ...], given: dict[str, Any]) -> int:
@@ -99,13 +102,15 @@ def complete_basis(atom: Atom, light: Light, energies: tuple[float, ...], n_max:
             r0 = min(r0, _LARGEST_FULL_SQUARE * scale * _LARGER_PER_DIGIT**digits)
         if core * atom.charge > 2.5 * n_max**2:
             r0 = max(r0, _BOX_PER_SHELL * n_max**2 / atom.charge)
+    in_core = given.get("core_splines", default_core_splines(atom))
     if "splines" in given:  # the box that they can fill
-        r0 = min(r0, spacing * max(given["splines"] - order - 18, given["splines"] / 2))
+        free = given["splines"] - in_core
+        r0 = min(r0, max(spacing * max(free - order - 18, free / 2), FEWEST_REACHES * atom.reach))
     r0 = given.get("r0", min(_round_up(r0), 0.65 * given.get("r_max", np.inf)))
     r_max = given.get("r_max", r0 + _round_up(_tail(atom, light, omega, r0) * np.sin(0.7) / np.sin(min(theta, 0.7))))
     confine = atom.electrons == 2 and core < 0.8 * r0
     return Basis(
-        splines=given.get("splines", splines_for(spacing, order, r0, max(r_max, r0))),
+        splines=given.get("splines", splines_for(spacing, order, r0, max(r_max, r0), in_core)),
         order=order,
         l_max=given.get("l_max", _l_max(atom, light, digits)),
         r0=float(r0),
@@ -114,7 +119,13 @@ def complete_basis(atom: Atom, light: Light, energies: tuple[float, ...], n_max:
         core_radius=given.get("core_radius", _round_up(core) if confine else None),
         cusp=given.get("cusp", atom.electrons == 2 and "l_max" not in given),
         accuracy=given.get("accuracy", Basis.accuracy),
+        core_splines=in_core,
     )
+
+
+def default_core_splines(atom: Atom) -> int:
+    """Near the nucleus a wave turns by √(8Zr), whatever its energy."""
+    return ceil(_CORE_SPLINES * np.sqrt(atom.charge + 4)) if atom.reach else 0
 
 
 def _l_max(atom: Atom, light: Light, digits: float) -> int:
@@ -127,9 +138,8 @@ def _l_max(atom: Atom, light: Light, digits: float) -> int:
 
 def _box(atom: Atom, light: Light, omega: Array, rules: _Rules, scale: float, larger: float) -> float:
     k, binding = wave_numbers(atom, light, omega), atom.first_threshold - atom.rough_energy
-    smallest = max(
-        rules.smallest_box * scale * larger, (8 * atom.n**2 + 30 * atom.n) * scale, 30 / np.sqrt(2 * binding)
-    )
+    for_state = max((8 * atom.effective_n**2 + 30 * atom.effective_n) * scale, 30 / np.sqrt(2 * binding))
+    smallest = max(rules.smallest_box * scale * larger, for_state, _DEFAULT_REACHES * atom.reach)
     for_threshold, for_beats = 0.0, 0.0
     for node, values in k.items():
         excess = light.absorbed(node, omega) - binding

@@ -8,7 +8,7 @@ from hpc_mpi.errors import InputError
 from hpc_mpi.job.model import Job
 from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.physics.chain import precedes
-from hpc_mpi.planning.defaults import wave_numbers
+from hpc_mpi.planning.defaults import FEWEST_REACHES, wave_numbers
 
 MAX_SPLINES = 50_000
 MAX_UNKNOWNS = 200_000_000
@@ -21,9 +21,14 @@ def check_job(job: Job) -> None:
     atom, light, basis = job.atom, job.light, job.basis
     if basis.r0 >= basis.r_max:
         raise InputError(f"basis.r0 = {basis.r0:g} is not below basis.r_max = {basis.r_max:g}. Raise basis.r_max.")
-    if basis.splines < (fewest := basis.order + 12):
+    if basis.r0 < FEWEST_REACHES * atom.reach:
         raise InputError(
-            f"basis.splines = {basis.splines} is too few for order {basis.order}. "
+            f"basis.r0 = {basis.r0:g} leaves no room for the fit: this potential is a Coulomb one only beyond "
+            f"{atom.reach:g} bohr. Give at least {FEWEST_REACHES * atom.reach:g}, or leave the radii out."
+        )
+    if basis.splines < (fewest := basis.order + 12 + basis.core_splines):
+        raise InputError(
+            f"basis.splines = {basis.splines} is too few for {atom.name} at order {basis.order}. "
             f"Give at least {fewest}, or leave it out."
         )
     if basis.splines > MAX_SPLINES:
@@ -58,14 +63,15 @@ def _check_spacing(job: Job, fastest: float) -> None:
     basis = job.basis
     if fastest * basis.spacing > np.pi:
         cause = f"the fastest electron (k = {fastest:.2f}) has under two knots per wavelength"
-    elif job.atom.charge * basis.spacing > 6:
+    elif job.atom.screened_charge * basis.spacing > 6:
         cause = "the knots are too far apart for the ground state"
     else:
         return
-    wanted = min(1.7 / max(fastest, 1e-3), 1.7 / job.atom.charge)
+    wanted = min(1.7 / max(fastest, 1e-3), 1.7 / job.atom.screened_charge)
+    enough = splines_for(wanted, basis.order, basis.r0, basis.r_max, basis.core_splines)
     raise InputError(
         f"basis.splines = {basis.splines} is too few: at a spacing of {basis.spacing:.2f} bohr {cause}. "
-        f"Take about {splines_for(wanted, basis.order, basis.r0, basis.r_max)} splines, or lower basis.r0."
+        f"Take about {enough} splines, or lower basis.r0."
     )
 
 

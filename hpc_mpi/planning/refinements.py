@@ -27,7 +27,9 @@ class Refinement(NamedTuple):
 
 def _with_spacing(basis: Basis, spacing: float, **changes: Any) -> Basis:
     changed = replace(basis, **changes)
-    return replace(changed, splines=splines_for(spacing, changed.order, changed.r0, changed.r_max))
+    return replace(
+        changed, splines=splines_for(spacing, changed.order, changed.r0, changed.r_max, changed.core_splines)
+    )
 
 
 def _larger_box(basis: Basis, factor: float) -> Basis:
@@ -42,6 +44,10 @@ def _longer_tail(basis: Basis, factor: float) -> Basis:
 
 def _finer(basis: Basis, factor: float) -> Basis:
     return _with_spacing(basis, basis.spacing / factor)
+
+
+def _finer_core(basis: Basis, factor: float) -> Basis:
+    return _with_spacing(basis, basis.spacing, core_splines=ceil(factor * basis.core_splines))
 
 
 def _other_angle(basis: Basis, factor: float) -> Basis:
@@ -68,6 +74,8 @@ def refinements(job: Job) -> list[Refinement]:
     ]
     if job.atom.electrons == 2:
         found.append(Refinement("l_max", (basis.l_max + 2) / (basis.l_max + 1), 3 + 1.5 * basis.cusp, _more_waves))
+    if basis.core_splines:
+        found.append(Refinement("core_splines", 1.5, 3, _finer_core))
     if basis.core_radius is not None:
         found.append(Refinement("core_radius", 1.4, 6, _wider_core))
     return found

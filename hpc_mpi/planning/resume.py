@@ -1,5 +1,6 @@
 """Whether a job may go on from what another run stored, and with which basis."""
 
+import zlib
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -7,10 +8,15 @@ import numpy as np
 
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.model import Job, not_among
+from hpc_mpi.physics.model_atom import ModelAtom
 from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.planning.limits import check_job
 
 CURE = "Write to another file with -o, or start over with --fresh."
+
+
+def _named(table: str) -> str:
+    return f"a table of {len(table.splitlines())} rows with the checksum {zlib.crc32(table.encode()):08x}"
 
 
 def _settings(job: Job) -> dict[str, Any]:
@@ -25,6 +31,8 @@ def _settings(job: Job) -> dict[str, Any]:
         "atom.state": atom.state,
         "atom.m": "average" if atom.m is None else atom.m,
         "atom.mass": atom.mass or "infinite",
+        "atom.model": atom.model if isinstance(atom, ModelAtom) else None,
+        "atom.potential": _named(atom.table) if isinstance(atom, ModelAtom) else None,
         "light.scheme": light.scheme,
         "light.photons": light.photons,
         "light.polarization": rounded(light.polarization),

@@ -11,7 +11,8 @@ import numpy as np
 from hpc_mpi.basis.error_formulas import core_radius_needed
 from hpc_mpi.basis.settings import Basis, splines_for
 from hpc_mpi.job.model import Job
-from hpc_mpi.planning.defaults import default_spacing, fastest_wave_number, highest_energy
+from hpc_mpi.physics.model_atom import ModelAtom
+from hpc_mpi.planning.defaults import default_core_splines, default_spacing, fastest_wave_number, highest_energy
 
 CORRECTED_POWER = 4.7  # with the contact term, errors fall as (l_max + 1) to minus this
 _SAFETY = 1.7  # since the error of the knots falls more slowly
@@ -28,13 +29,11 @@ class Twin(NamedTuple):
 
 
 def twin_of(job: Job) -> Twin | None:
-    """None for one electron on sound knots, whose error is far below that of the box."""
+    """None for hydrogen and its ions on sound knots, whose error is far below that of the box."""
     atom, basis, energies = job.atom, job.basis, np.array(job.energies)
     coarseness = basis.spacing / default_spacing(atom, job.light, energies, basis.order)
     if atom.electrons == 1:
-        return (
-            None if coarseness < 1.01 else Twin(_in_basis(job, 0.75, basis.l_max, job.solver.tolerance), _BETTER_WEIGHT)
-        )
+        return _one_electron_twin(job, is_coarse=coarseness > 1.01)
 
     plain = not basis.cusp and not atom.spin  # a triplet has no cusp to lack
     lowest = max(_FEWEST_WAVES + plain, atom.l + job.light.order + plain)
@@ -49,9 +48,21 @@ def twin_of(job: Job) -> Twin | None:
     return Twin(_in_basis(job, widening, l_max, max(job.solver.tolerance, basis.accuracy / 10)), weight)
 
 
+def _one_electron_twin(job: Job, is_coarse: bool) -> Twin | None:
+    """A model has structure near the nucleus. A table may have it anywhere, and gaps between its rows."""
+    atom, basis = job.atom, job.basis
+    if isinstance(atom, ModelAtom) and atom.table:
+        job, is_coarse = replace(job, atom=atom.thinned), True
+    if not (is_coarse or atom.reach):
+        return None
+    added = max(basis.core_splines, default_core_splines(atom)) // 2
+    job = replace(job, basis=replace(basis, splines=basis.splines + added, core_splines=basis.core_splines + added))
+    return Twin(_in_basis(job, 0.75 if is_coarse else 1.0, basis.l_max, job.solver.tolerance), _BETTER_WEIGHT)
+
+
 def _in_basis(job: Job, widening: float, l_max: int, tolerance: float) -> Job:
     basis, cusp = job.basis, job.atom.electrons == 2
-    splines = splines_for(widening * basis.spacing, basis.order, basis.r0, basis.r_max)
+    splines = splines_for(widening * basis.spacing, basis.order, basis.r0, basis.r_max, basis.core_splines)
     return replace(
         job,
         basis=_narrowed(job, replace(basis, splines=splines, l_max=l_max, cusp=cusp, accuracy=10 * basis.accuracy)),

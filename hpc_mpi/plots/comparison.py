@@ -10,7 +10,7 @@ from hpc_mpi.extraction.tables import Table
 from hpc_mpi.job.describe import describe_job
 from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.plots import details, panels
-from hpc_mpi.plots.figures import FigurePath, drawing
+from hpc_mpi.plots.figures import FigurePath, drawing, name_models
 from hpc_mpi.plots.overview import require_points
 
 COLUMNS = 3
@@ -49,6 +49,7 @@ def comparison(
     columns = 2 if count == 4 else min(count, COLUMNS)
     rows = -(-count // columns)
     with drawing(path, 4.4 * columns, 3.8 * rows) as figure:
+        name_models(figure, (entry.sweep.layout.job.atom for entry in entries))
         grid = figure.add_gridspec(rows, columns)
         places = (grid[place] for place in range(count))
         for photons in orders:

@@ -1,7 +1,7 @@
 """Making and saving a figure, with nothing left behind in matplotlib."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
@@ -11,6 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from hpc_mpi.errors import InputError
+from hpc_mpi.physics.atom import Atom
+from hpc_mpi.physics.model_atom import NOT_IN_THE_BARS, ModelAtom
 from hpc_mpi.storage.protection import refuse_protected
 
 FigurePath = str | os.PathLike[str] | None
@@ -23,6 +25,12 @@ class NotebookFigure(Figure):
     def _repr_png_(self) -> bytes:
         self.savefig(picture := BytesIO(), format="png", dpi=DPI)
         return picture.getvalue()
+
+
+def name_models(figure: Any, atoms: Iterable[Atom]) -> None:
+    """A figure travels without its log, so it says itself what its bands leave out."""
+    if models := dict.fromkeys(f"{atom.name}: {atom.model}" for atom in atoms if isinstance(atom, ModelAtom)):
+        figure.supxlabel(f"Model potential of {', '.join(models)}. {NOT_IN_THE_BARS}", fontsize=8, wrap=True)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from hpc_mpi.errors import InputError
 from hpc_mpi.extraction.tables import Table
 from hpc_mpi.job.describe import describe_job
 from hpc_mpi.plots import details, panels
-from hpc_mpi.plots.figures import FigurePath, drawing
+from hpc_mpi.plots.figures import FigurePath, drawing, name_models
 from hpc_mpi.plots.two_colours import Intensities, phase_panels
 
 
@@ -34,6 +34,7 @@ def overview(
     rows = 1 if index is None else 2 + two_paths
     with drawing(path, 12, 0.4 + 3.4 * rows) as figure:
         figure.suptitle(f"{describe_job(job)} ({table.process.name})", wrap=True)
+        name_models(figure, [job.atom])
         grid = figure.add_gridspec(rows, 3)
         _spectra([figure.add_subplot(grid[0, column]) for column in range(3)], sweep, table, log_energy)
         if index is not None:

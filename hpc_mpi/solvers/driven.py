@@ -10,6 +10,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.error_formulas import resonance_margin
+from hpc_mpi.basis.gauge_term import GaugeTerms
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.records import Point
 from hpc_mpi.physics.chain import precedes
@@ -48,7 +49,8 @@ class _InProgress:
 
 
 class DrivenChain:
-    def __init__(self, layout: Layout, steps: Steps, tolerance: float) -> None:
+    def __init__(self, layout: Layout, steps: Steps, tolerance: float, gauge_terms: GaugeTerms | None = None) -> None:
+        self._gauge_terms = gauge_terms or {}
         self._layout, self._steps, self._job, self._tolerance = layout, steps, layout.job, tolerance
         atom, nodes = layout.job.atom, [step.node for step in layout.steps]
         self._margin, self._nodes = resonance_margin(atom, layout.job.basis), np.array(nodes, float)
@@ -114,6 +116,10 @@ class DrivenChain:
         omegas = light.photon_energies(float(record["photon_energy"]))
         factors = atom.coupling(light.gauge) * (1j * omegas if light.gauge == "length" else np.full(len(omegas), -1j))
         drives = [Drive(s.coefficient * factors[s.colour], s.step, work.states[s.step]) for s in step.sources]
+        added = self._gauge_terms.get(index, {})
+        if added.keys() - work.states.keys():
+            return
+        drives += [Drive(1, earlier, work.states[earlier], matrix) for earlier, matrix in added.items()]
         solved = self._steps.solve(index, energy, drives, self._tolerance)
         solution, resonant = solved.solution, self._is_resonant(index, energy, drives, solved)
         work.methods.add(solution.method)

@@ -94,7 +94,10 @@ def initial_state(
         )
     if atom.electrons == 1:
         state = _with_clean_tail(block, state, 1e-7 * binding)
-    [outer] = block.project(state.vector, [Wave(atom.electrons - 1, 0, atom.l)], orbitals)
+        # The first lobe of a heavy atom's orbital is too faint to go by, so count back from the last.
+        sign = sign_near_origin(state.vector[::-1], faintest=0.3) * (-1) ** (atom.n - atom.l - 1)
+        return Eigenstate(state.energy.real, state.vector * sign)
+    [outer] = block.project(state.vector, [Wave(1, 0, atom.l)], orbitals)
     return Eigenstate(state.energy.real, state.vector * sign_near_origin(outer))
 
 

@@ -7,6 +7,7 @@ from math import sqrt
 from typing import Any
 
 from hpc_mpi.basis.discretize import discretize
+from hpc_mpi.basis.gauge_term import gauge_terms
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.model import Job
@@ -61,7 +62,9 @@ class Engine:
         if self._split is not None:
             self._split.aim(layout)
         if self._whole is not None:
-            self._chain = DrivenChain(layout, self._whole, self._allowance.tolerance)
+            atom, is_velocity = self._job.atom, self._job.light.gauge == "velocity"
+            terms = gauge_terms(atom, self.system.splines, layout.steps) if atom.reach and is_velocity else None
+            self._chain = DrivenChain(layout, self._whole, self._allowance.tolerance, terms)
 
     def solve(self, energies: list[float], keeper: Keeper | None = None) -> Iterator[Point]:
         if self._split is None:

@@ -24,6 +24,6 @@ def core_orbitals(splines: Splines, atom: Atom, n_max: int) -> CoreOrbitals:
     return orbitals
 
 
-def sign_near_origin(coefficients: Array) -> float:
+def sign_near_origin(coefficients: Array, faintest: float = 0.003) -> float:
     """The sign of a radial function's first lobe."""
-    return float(np.sign(coefficients[np.argmax(abs(coefficients) > 0.003 * abs(coefficients).max())].real))
+    return float(np.sign(coefficients[np.argmax(abs(coefficients) > faintest * abs(coefficients).max())].real))

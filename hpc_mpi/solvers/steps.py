@@ -19,11 +19,15 @@ FEWEST_POINTS_TO_OVERSOLVE = 50
 
 
 class Drive(NamedTuple):
-    """One term of a source: `coefficient` times the dipole operator on the `state` of an earlier `step`."""
+    """One term of a source: `coefficient` times the dipole operator on the `state` of an earlier `step`.
+
+    A `matrix` takes the place of that operator.
+    """
 
     coefficient: complex
     step: int
     state: Any
+    matrix: Any = None
 
 
 class Solved(NamedTuple):
@@ -64,9 +68,13 @@ class WholeSteps:
         self._reduced: dict[int, ReducedBasis] = {}
 
     def source(self, index: int, drives: list[Drive]) -> Array:
+        return np.asarray(sum(drive.coefficient * self._applied(index, drive) for drive in drives))
+
+    def _applied(self, index: int, drive: Drive) -> Array:
+        if drive.matrix is not None:
+            return np.asarray(drive.matrix @ drive.state)
         steps, gauge = self._layout.steps, self._layout.job.light.gauge
-        terms = (c * self._system.dipole(gauge, steps[s].symmetry, steps[index].symmetry, x) for c, s, x in drives)
-        return np.asarray(sum(terms))
+        return self._system.dipole(gauge, steps[drive.step].symmetry, steps[index].symmetry, drive.state)
 
     def solve(self, index: int, energy: float, drives: list[Drive], tolerance: float) -> Solved:
         symmetry, source = self._layout.steps[index].symmetry, self.source(index, drives)

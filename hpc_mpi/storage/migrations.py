@@ -30,7 +30,7 @@ def migrated_header(tables: dict[str, Any], version: int) -> dict[str, Any]:
     if version == 1:  # it had one kind of run, so it did not describe its records
         layout = Layout(job_from_tables(tables, ""), tables["shells"], tables["initial_energy"])
         tables |= {"record_type": layout.record_type.descr, "functions_shape": layout.functions_shape}
-        tables["chosen"] += ["cusp", "accuracy"]
+        tables["chosen"] += ["cusp", "accuracy", "core_splines"]
     return tables
 
 
@@ -51,7 +51,7 @@ def fingerprint_of_version_1(job: Job, facts: dict[str, Any]) -> int | None:
     """None for a job that version 1 could not hold."""
     tables = job_to_tables(job)
     del tables["basis"]["accuracy"]
-    if tables["basis"].pop("cusp") or tables["atom"].pop("mass"):
+    if tables["basis"].pop("cusp") or tables["basis"].pop("core_splines") or tables["atom"].pop("mass"):
         return None
     identity = [tables["atom"], tables["light"], tables["basis"], facts.get("shells")]
     return zlib.crc32(json.dumps(identity, sort_keys=True).encode())

@@ -103,9 +103,7 @@ def _lay_out(path: Path, saved: SavedSweep, groups: dict[str, Group]) -> dict[st
         raise OSError(errno.ENOSPC, "")
     with h5py.File(path, "w", locking=False) as file:
         _describe(file, format=FORMAT_NAME.decode(), format_version=FORMAT_VERSION)
-        _describe(
-            file, atom=job.atom.name, state=job.atom.state, **{f"version_{k}": v for k, v in header.versions.items()}
-        )
+        _describe(file, **job.atom.labels, **{f"version_{k}": v for k, v in header.versions.items()})
         for name, text in (("typed", job.text), ("resolved", header.to_json())):
             _describe(file.create_dataset(f"job/{name}", data=np.bytes_(text.encode() or b" ")), units="1")
         for name, (_, values, units, meaning) in variables.items():

@@ -14,11 +14,13 @@ from hpc_mpi.basis.settings import Basis, splines_for
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.model import Job
-from hpc_mpi.jobfile.atom_table import read_term
+from hpc_mpi.jobfile.atom_table import MAX_INITIAL_N, read_term
 from hpc_mpi.jobfile.quantities import HARTREE, parse_quantity
 from hpc_mpi.physics.angular import coupled_pairs
 from hpc_mpi.physics.atom import Symmetry
+from hpc_mpi.physics.light import Light
 from hpc_mpi.physics.units import HARTREE_EV
+from hpc_mpi.planning.defaults import complete_basis
 from hpc_mpi.planning.machine import node_memory
 from hpc_mpi.planning.twin import twin_of
 from hpc_mpi.solvers.eigenstates import resonant_states, rough_eigenvector
@@ -29,13 +31,14 @@ from hpc_mpi.studies.in_memory import engine_alone
 MOST_STATES = 30
 STATES_LOOKED_PAST = 20
 _TOLERANCE = 1e-7  # the energy is a Rayleigh quotient, and so far better
+_ROUNDING = 1e-11
 
 
 class Resonance(NamedTuple):
     """In hartree, except `excitation_ev`, which is counted from the job's initial state.
 
     `error` covers E − iΓ/2 and the initial energy, in the box, the partial waves and the knots.
-    `status` is "ok", "bound" or "continuum".
+    `status` is "ok", "bound", "continuum", or "occupied" for a full shell of a model atom.
     """
 
     energy: float
@@ -47,12 +50,10 @@ class Resonance(NamedTuple):
 
 def find_resonances(job: Job, term: str, near: str | None, count: int) -> list[Resonance]:
     atom, basis = job.atom, job.basis
-    if atom.electrons == 1:
-        raise InputError(f"{atom.name} has one electron, and so no resonances. Choose an atom with two.")
     if not 1 <= count <= MOST_STATES:
         raise InputError(f"count = {count}: ask for 1 to {MOST_STATES} states at a time.")
-    spin, symmetry = read_term(term)
-    if not coupled_pairs(*symmetry, basis.l_max):
+    spin, symmetry = read_term(term, atom.electrons)
+    if atom.electrons == 2 and not coupled_pairs(*symmetry, basis.l_max):
         raise InputError(
             f"No two electrons with l ≤ {basis.l_max} make the term {term}. Check it, or raise basis.l_max."
         )
@@ -63,6 +64,8 @@ def find_resonances(job: Job, term: str, near: str | None, count: int) -> list[R
     else:
         wanted = quantity.in_unit(HARTREE)
 
+    if atom.electrons == 1:
+        return _levels(job, symmetry, wanted, count)
     twin = twin_of(job)
     assert twin is not None
     initial, in_twin = (_initial_energy(each) for each in (job, twin.job))
@@ -77,6 +80,30 @@ def find_resonances(job: Job, term: str, near: str | None, count: int) -> list[R
         width = 0.0 if status == "bound" else max(0.0, -2 * energy.imag)
         found.append(Resonance(energy.real, width, (energy.real - initial) * HARTREE_EV, float(error), status))
     return found
+
+
+def _levels(job: Job, symmetry: Symmetry, wanted: float, count: int) -> list[Resonance]:
+    """One electron has only bound states. Each is found as the initial state of a job, in a box that holds it."""
+    atom, l = job.atom, symmetry.L
+    initial, initial_error = _level(job, atom.n, atom.l)
+    distances = abs(np.array(atom.levels(symmetry, MAX_INITIAL_N)) - wanted - initial * (wanted > 0))
+    found = []
+    for index in np.sort(np.argsort(distances)[:count]).tolist():
+        energy, error = _level(job, l + 1 + index, l)
+        is_full = np.isclose(energy, atom.full_levels(l), rtol=1e-3).any()
+        status, error = "occupied" if is_full else "bound", float(np.hypot(error, initial_error))
+        found.append(Resonance(energy, 0.0, (energy - initial) * HARTREE_EV, error, status))
+    return found
+
+
+def _level(job: Job, n: int, l: int) -> tuple[float, float]:
+    """Its energy and error."""
+    atom = replace(job.atom, n=n, l=l, m=None)
+    light, energies = Light(1), (0.1 - atom.rough_energy,)
+    job = replace(job, atom=atom, light=light, energies=energies, basis=complete_basis(atom, light, energies, 1, {}))
+    energy, twin = _initial_energy(job), twin_of(job)
+    moved = 0.0 if twin is None else twin.weight * abs(_initial_energy(twin.job) - energy)
+    return energy, moved + _ROUNDING * abs(energy)
 
 
 def _initial_energy(job: Job) -> float:

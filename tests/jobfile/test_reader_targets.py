@@ -65,11 +65,37 @@ def test_projection(state, m, stored):
 
 
 @pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ({"name": "argon"}, ("Ar", "3p", "tong-lin", 6)),
+        ({"name": "Ne II"}, ("Ne+", "2p", "tong-lin", 5)),
+        ({"name": "Kr", "state": "3d"}, ("Kr", "3d", "green-sellin-zachor", 10)),
+        ({"name": "Xe", "state": "6s"}, ("Xe", "6s", "tong-lin", 1)),
+        ({"name": "Ar", "state": "3s", "m": 0}, ("Ar", "3s", "tong-lin", 1)),
+        ({"name": "Cs I"}, ("Cs", "6s", "marinescu", 1)),
+        ({"name": "K", "model": "Schweizer"}, ("K", "4s", "schweizer", 1)),
+        ({"name": "He", "model": "tong-lin"}, ("He", "1s", "tong-lin", 2)),
+    ],
+)
+def test_model_atoms(table, expected):
+    atom = read_atom(table)
+    assert (atom.name, atom.state, atom.model, atom.occupancy) == expected
+
+
+@pytest.mark.parametrize(
     ("table", "message"),
     [
-        ({"name": "Li"}, r"three electrons.*Li\+ or Li2\+"),
+        ({"name": "Be"}, r"4 electrons.*models of Ne, Ar.*Be2\+ or Be3\+.*atom.potential"),
+        ({"name": "Kr+"}, "no model"),
+        ({"name": "Ar", "model": "marinescu"}, "Ar has tong-lin or green-sellin-zachor"),
+        ({"name": "Ar", "model": "tonglin"}, 'did you mean "tong-lin"'),
+        ({"name": "H", "model": "tong-lin"}, "needs no model"),
+        ({"name": "Ar", "mass": "natural"}, "fitted to measured levels"),
+        ({"name": "Ar", "state": "3p6"}, 'one active electron.*"3p"'),
+        ({"name": "Ar", "model": "tong-lin", "potential": "v.csv"}, "keep one"),
+        ({"name": "Ar", "potential": "tong-lin"}, 'write model = "tong-lin"'),
+        ({"name": "F-", "potential": "v.csv"}, "Coulomb tail"),
         ({"name": "He2+"}, "no electrons"),
-        ({"name": "Li I"}, r"three electrons.*Li\+ or Li2\+"),
         ({"name": "H II"}, "no electrons"),
         ({"name": "N I"}, "7 electrons"),
         ({"name": "Ni"}, "28 electrons"),

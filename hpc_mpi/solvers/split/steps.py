@@ -147,7 +147,7 @@ class SplitSteps:
             raise Stalled if self.is_taught else NeedsLesson
         equation, history = step.at(energy), []
         for _ in range(MOST_CORRECTIONS):
-            terms = [_scaled(step.dipoles[earlier](state), coefficient) for coefficient, earlier, state in drives]
+            terms = [_scaled(step.dipoles[earlier](state), coefficient) for coefficient, earlier, state, _ in drives]
             source = State._make(sum(parts) for parts in zip(*terms, strict=True))
             x = equation.solve(source)
             weighted, acted_on = step.overlap(x), step.hamiltonian(x)
@@ -188,7 +188,7 @@ class SplitSteps:
         The short box mixes in another amount of the free solution. A second correction supplies the difference.
         """
         missed = -step.block.apply(energy, step.space.in_short_box(x))
-        for coefficient, index, state in drives:
+        for coefficient, index, state, _ in drives:
             earlier, gauge = self.steps[index], self._layout.job.light.gauge
             vector = earlier.space.in_short_box(state)
             missed += coefficient * self._short.dipole(gauge, earlier.symmetry, step.symmetry, vector)

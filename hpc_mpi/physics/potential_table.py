@@ -1,0 +1,40 @@
+"""A potential that is known only at some radii. A job keeps it as lines of r and V in atomic units."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+
+DEGREE = 5
+FEWEST_ROWS = 4 * (DEGREE + 1)
+
+
+def table_text(r: Array, potential: Array) -> str:
+    return "\n".join(f"{radius!r} {value!r}" for radius, value in zip(r.tolist(), potential.tolist(), strict=True))
+
+
+def table_columns(text: str) -> Array:
+    return np.array(text.split(), float).reshape(-1, 2).T
+
+
+@cache
+def excess_of_table(text: str, far_charge: int) -> Callable[[Array], Array]:
+    """−rV − `far_charge`, which unlike V is smooth at the nucleus. Beyond the table it falls as a polarized ion's."""
+    from scipy.interpolate import make_interp_spline
+
+    radii, potential = table_columns(text)
+    spline, end = make_interp_spline(radii, -radii * potential - far_charge, DEGREE), radii[-1]
+
+    def excess(r: Array) -> Array:
+        return np.where(abs(r) < end, spline(np.minimum(abs(r), end)), spline(end) * (end / r) ** 3)
+
+    return excess
+
+
+def thinned(text: str, far_charge: int) -> str:
+    """Every other row, and a purely Coulomb last one. What this changes is what the table leaves open."""
+    radii, potential = table_columns(text)[:, ::2]
+    end = 2 * radii[-1] - radii[-2]
+    return table_text(np.append(radii, end), np.append(potential, -far_charge / end))
