@@ -25,10 +25,15 @@ def excess_of_table(text: str, far_charge: int) -> Callable[[Array], Array]:
     from scipy.interpolate import make_interp_spline
 
     radii, potential = table_columns(text)
-    spline, end = make_interp_spline(radii, -radii * potential - far_charge, DEGREE), radii[-1]
+    known, start, end = -radii * potential - far_charge, radii[0], radii[-1]
+    spline = make_interp_spline(radii, known, DEGREE)
+    # On its way in from the first row, the spline would magnify the rounding of a few close rows.
+    first = slice(max(8, radii.searchsorted(3 * start)))
+    inward = np.polynomial.Polynomial.fit(radii[first], known[first], DEGREE - 1)
 
     def excess(r: Array) -> Array:
-        return np.where(abs(r) < end, spline(np.minimum(abs(r), end)), spline(end) * (end / r) ** 3)
+        inside = np.where(abs(r) < start, inward(np.minimum(abs(r), start)), spline(abs(r).clip(start, end)))
+        return np.where(abs(r) < end, inside, known[-1] * (end / r) ** 3)
 
     return excess
 

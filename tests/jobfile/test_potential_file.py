@@ -69,10 +69,11 @@ def test_bad_tables(content, message):
     [
         (text(), 1e-6),
         (text(np.arange(0.01, 300, 0.01), line="{:.2f} {:.6f}"), 1e-4),
+        (text(line="{:.8f} {:.8f}"), 1e-4),
         (text(RADII[::8]), 0.03),
         (text(RADII[RADII < 16]), 0.01),
     ],
-    ids=["fine", "even and rounded", "coarse", "short"],
+    ids=["fine", "even and rounded", "rounded radii", "coarse", "short"],
 )
 def test_the_bar_covers_what_a_table_leaves_open(content, largest_bar):
     result, exact = solve(atom=tabulated(content), light=LIGHT), solve(atom="Ar", light=LIGHT)
