@@ -36,10 +36,10 @@ def run(
     fresh: bool = False,
     max_time: float | str | None = None,
     quiet: bool = False,
-) -> "Result":
+) -> "Result | Any":
     """Run a sweep, or go on with the one at `output`. Collective over the mpi4py `comm`; alone without one.
 
-    With no `output`, nothing stays on disk. `max_time` is in seconds,
+    Pulses and dressed atoms have result classes of their own. With no `output`, nothing stays on disk. `max_time` is in seconds,
     or as the command takes it. Points that are missing or failed bring a `ResultWarning`.
     """
     _require_job(job)

@@ -3,6 +3,7 @@
 import os
 import warnings
 from pathlib import Path
+from typing import Any
 
 from hpc_mpi.errors import InputError, ResultWarning
 from hpc_mpi.kinds import kind_of
@@ -13,7 +14,7 @@ from hpc_mpi.sweep.output import refreshed
 ATTEMPTS = 5
 
 
-def read_result(path: Path) -> Result:
+def read_result(path: Path) -> "Result | Any":
     """A run that ends meanwhile moves the channel functions to a new file. Then the reading starts again."""
     for _ in range(ATTEMPTS):
         before = _identity(path)
@@ -32,6 +33,14 @@ def read_result(path: Path) -> Result:
     raise InputError(f"{path} kept changing while it was read. Try again.")
 
 
+def chosen_process(result: "Result | Any", which: int | str | None) -> "Result | Any":
+    if which is not None and not hasattr(result, "process"):
+        raise InputError(
+            f"A {result.job.kind} result has no processes to choose from. Leave out --photons and --process."
+        )
+    return result if which is None else result.process(which)
+
+
 def _identity(path: Path) -> tuple[int, int] | None:
     try:
         status = path.stat()
@@ -40,7 +49,7 @@ def _identity(path: Path) -> tuple[int, int] | None:
     return status.st_ino, status.st_mtime_ns
 
 
-def open_result(path: str | os.PathLike[str]) -> Result:
+def open_result(path: str | os.PathLike[str]) -> "Result | Any":
     """The main process of a finished, stopped or running sweep, as it is now. The file is not needed afterwards."""
     result = read_result(Path(os.path.expanduser(path)))
     for shortfall in result._shortfalls():

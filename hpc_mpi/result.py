@@ -16,7 +16,7 @@ from hpc_mpi.analysis.interference import Sideband
 from hpc_mpi.analysis.radial import RadialFunctions
 from hpc_mpi.analysis.summary import result_card
 from hpc_mpi.analysis.tabulated import TabulatedSweep
-from hpc_mpi.analysis.variables import solve_variables, table_variables
+from hpc_mpi.analysis.variables import as_dataset, solve_variables, table_variables
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError, ResultWarning
 from hpc_mpi.extraction.statuses import SOUND, count_words
@@ -137,21 +137,10 @@ class Result:
 
     def to_xarray(self) -> Any:
         """An xarray.Dataset with the names and units of the result file."""
-        try:
-            import xarray
-        except ImportError:
-            raise InputError("to_xarray needs xarray: run `pip install xarray`.") from None
         variables = table_variables(self._table) | solve_variables(self._sweep.saved.records)
-        entries = {
-            name: (
-                axes,
-                values.astype(str) if values.dtype.kind == "S" else values.copy(),
-                {"units": units, "long_name": meaning},
-            )
-            for name, (axes, values, units, meaning) in variables.items()
-        }
-        about = self.job.atom.labels | {"initial_energy": self.initial_energy}
-        dataset = xarray.Dataset(entries, attrs=about | {"photons": self.photons})
+        dataset = as_dataset(
+            variables, self.job.atom.labels | {"initial_energy": self.initial_energy, "photons": self.photons}
+        )
         return dataset.set_coords([f"channel_{name}" for name in Channel._fields])
 
     def plot(
@@ -181,6 +170,8 @@ class Result:
         """The columns, and what should be said beside them."""
         columns, status = export.chosen_columns(self._sweep, self._table, options)
         notes = self._remarks(status)
+        if last := [name for name in ("rate", "yield") if name in columns]:
+            notes += rates.cures(last[-1], columns[f"{last[-1]}_status"])
         if self.job.light.second is not None:
             notes.insert(
                 0, f"This is {self._table.process.name}. With both colours counted, σ is in {self.sigma_unit}."
@@ -214,7 +205,10 @@ def plot_together(
         results.values() if isinstance(results, Mapping) else results if isinstance(results, Iterable) else ()
     )
     if not listed or not all(isinstance(each, Result) for each in listed):
-        raise InputError("Give a list of results, or a dictionary of them by label. `open_result` reads one.")
+        raise InputError(
+            "Give a list of results with cross sections, or a dictionary of them by label. `open_result` reads one. "
+            "Pulses and dressed atoms are plotted one at a time."
+        )
     labels = list(map(str, results)) if isinstance(results, Mapping) else None
     return comparison([(each._sweep, each._table) for each in listed], labels, path, _in_hartree(energy), log_energy)
 
@@ -229,5 +223,6 @@ def _copied(estimate: Estimate) -> Estimate:
 
 def _warned(what: str, estimate: Estimate) -> Estimate:
     if len(doubtful := estimate.status[~np.isin(estimate.status, SOUND)]):
-        warnings.warn(f"Some {what} cannot be trusted: {count_words(doubtful)}. See their status.", ResultWarning, 3)
+        said = f"Some {what} cannot be trusted: {count_words(doubtful)}. See their status."
+        warnings.warn(" ".join([said, *rates.cures(what.removesuffix("s"), doubtful)]), ResultWarning, 3)
     return _copied(estimate)

@@ -29,11 +29,17 @@ class Options(NamedTuple):
     duration: Any = None
     bandwidth: Any = None
     wigner: bool = False
+    spectrum: bool = False
+    crossings: bool = False
 
 
 def chosen_columns(sweep: TabulatedSweep, table: Table, options: Options) -> tuple[Columns, Array]:
     """With the status of the last quantity among them."""
     columns, status = channel_columns(table) if options.channels else total_columns(table), table.status
+    if options.spectrum:
+        raise InputError("--spectrum needs a job with [light.pulse]. In steady light each channel has one energy.")
+    if options.crossings:
+        raise InputError('--crossings needs a job with light.scheme = "response".')
     if options.channels and any(options[1:]):
         raise InputError("Rates, yields and delays are of the total: leave out --channels.")
     estimates = {}

@@ -14,6 +14,7 @@ from hpc_mpi.errors import InputError
 from hpc_mpi.extraction.error_budget import LARGEST_TRUSTED_ERROR
 from hpc_mpi.extraction.statuses import SOUND, first_doubt
 from hpc_mpi.extraction.tables import Table
+from hpc_mpi.physics.pulse import FWHM_PER_DEVIATION
 from hpc_mpi.physics.units import HARTREE_EV, TIME_S, field_strength, photon_flux
 
 LARGEST_PONDEROMOTIVE_SHARE = 0.1  # of a photon's energy
@@ -21,8 +22,24 @@ LARGEST_QUIVER_PHASE = 0.5  # k E0/ω², the argument of the Bessel functions th
 LARGEST_HIGHER_ORDER = 0.05  # what the shift and the population of a near state do to the rate
 LARGEST_YIELD = 0.1
 LARGEST_BEND = 0.1  # of the rate, across the spectrum of the pulse
-_FWHM_PER_DEVIATION = sqrt(8 * log(2))
 _TAIL_WEIGHT = 0.01
+
+_BEYOND_LOWEST_ORDER = 'light.scheme = "floquet" gives the rate at any intensity, and on resonance'
+_WHOLE_PULSE = "a job with [light.pulse] gives the yield of the pulse itself, on resonance too"
+_CURES = {
+    "rate": dict.fromkeys(("intense", "resonant"), _BEYOND_LOWEST_ORDER),
+    "yield": dict.fromkeys(("narrow", "coarse", "edge", "resonant"), _WHOLE_PULSE)
+    | dict.fromkeys(("intense", "depleted"), _BEYOND_LOWEST_ORDER),
+}
+
+
+def cures(quantity: str, status: Array) -> list[str]:
+    """For the flags of a "rate" or a "yield"."""
+    by_cure: dict[str, list[str]] = {}
+    for word in np.unique(status):
+        if cure := _CURES.get(quantity, {}).get(word):
+            by_cure.setdefault(cure, []).append(word)
+    return [f"For {' and '.join(words)}, {cure}." for cure, words in by_cure.items()]
 
 
 def rate(sweep: TabulatedSweep, table: Table, intensity: float, second_intensity: float | None) -> Estimate:
@@ -82,7 +99,7 @@ def pulse_yield(
     if sweep.layout.job.light.second is not None:
         raise InputError("Pulse yields are for one colour. For two, use the rate.")
     duration = positive(duration_fs, "duration", "fs") * 1e-15 / TIME_S
-    omega, spread = table.photon_energy, _bandwidth(duration, bandwidth_ev) / _FWHM_PER_DEVIATION
+    omega, spread = table.photon_energy, _bandwidth(duration, bandwidth_ev) / FWHM_PER_DEVIATION
 
     def of_order(order: Table) -> Array:
         """The yield, its error from σ, and its error from the gaps between the points."""

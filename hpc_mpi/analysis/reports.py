@@ -1,6 +1,6 @@
 """What a run and `hpc-mpi status` say of the points and their error bars."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -42,20 +42,28 @@ def _accuracy_lines(layout: Layout, records: Array, budget: ErrorBudget, status:
 
 def status_lines(sweep: TabulatedSweep) -> Iterator[str]:
     records, table = sweep.saved.records, sweep.table()
-    failed, flagged = records["failed"] != 0, ~np.isin(table.status, SOUND)
-    counts = f"{sum(~failed)} done, {sum(flagged & ~failed)} flagged, {sum(failed)} failed"
-    yield f"Points: {counts}, {len(sweep.saved.pending)} left"
+    yield count_line(records, ~np.isin(table.status, SOUND), len(sweep.saved.pending))
     for name, each in sweep.tables.items() if len(records) else ():
         yield f"  {name}: {count_words(each.status)}"
     if len(records) and not gaps_in_the_bars(sweep):
         budget = ErrorBudget(sweep.layout, records, table.process.node)
         yield from _accuracy_lines(sweep.layout, records, budget, table.status, with_cure=True)
-    for word in sorted(set(table.status) - {"ok"}):
-        places = np.flatnonzero(table.status == word)
-        stretches = np.split(table.photon_energy[places] * HARTREE_EV, np.flatnonzero(np.diff(places) > 1) + 1)
+    yield from flag_lines(records, table.status[:, None], meaning)
+
+
+def count_line(records: Array, flagged: Array, left: int) -> str:
+    failed = records["failed"] != 0
+    return f"Points: {sum(~failed)} done, {sum(flagged & ~failed)} flagged, {sum(failed)} failed, {left} left"
+
+
+def flag_lines(records: Array, status: Array, explain: Callable[[str], str]) -> Iterator[str]:
+    """Where each word of status[energy, any] stands, and what it means."""
+    for word in sorted(set(status.ravel()) - {"ok"}):
+        places = np.flatnonzero((status == word).any(axis=1))
+        stretches = np.split(records["photon_energy"][places] * HARTREE_EV, np.flatnonzero(np.diff(places) > 1) + 1)
         spans = [f"{part[0]:.8g}" + f" to {part[-1]:.8g}" * (len(part) > 1) for part in stretches[:MOST_STRETCHES]]
-        yield f"{word} at {', '.join(spans)}{', …' * (len(stretches) > MOST_STRETCHES)} eV: {meaning(word)}"
-    if failed.any():
+        yield f"{word} at {', '.join(spans)}{', …' * (len(stretches) > MOST_STRETCHES)} eV: {explain(word)}"
+    if (failed := records["failed"] != 0).any():
         yield f"First failure: {records['message'][failed][0].decode(errors='replace')}"
 
 

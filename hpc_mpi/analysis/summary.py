@@ -67,3 +67,18 @@ def _rows(light: Light, table: Table) -> list[list[str]]:
     if abridged:
         rows.insert(ROWS_AT_EACH_END, ["…"] * len(columns))
     return [list(columns), *rows]
+
+
+def abridged_rows(columns: dict[str, Array]) -> list[list[str]]:
+    """The heading, and the first and last rows of some columns."""
+    count = len(next(iter(columns.values())))
+    shown = (
+        [row for row in range(count) if min(row, count - 1 - row) < ROWS_AT_EACH_END]
+        if count > 2 * ROWS_AT_EACH_END + 1
+        else range(count)
+    )
+    forms = ["s" if name == "status" else ".1e" if name.endswith("_error") else ".7g" for name in columns]
+    rows = [[format(values[row], form) for values, form in zip(columns.values(), forms, strict=True)] for row in shown]
+    if len(rows) < count:
+        rows.insert(ROWS_AT_EACH_END, ["…"] * len(columns))
+    return [list(columns), *rows]

@@ -1,10 +1,12 @@
 """The named, dimensioned arrays of a process, as result files and xarray hold them."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.errors import InputError
 from hpc_mpi.extraction.tables import Table, tabulate
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.physics.channels import Channel
@@ -102,3 +104,19 @@ def table_from_variables(process: Process, stored: Mapping[str, Array]) -> Table
         beta=stored["beta"],
         beta_error=stored["beta_error"],
     )
+
+
+def as_dataset(variables: dict[str, Variable], attributes: dict[str, Any]) -> Any:
+    try:
+        import xarray
+    except ImportError:
+        raise InputError("to_xarray needs xarray: run `pip install xarray`.") from None
+    entries = {
+        name: (
+            axes,
+            values.astype(str if values.dtype.kind == "S" else values.dtype),
+            {"units": units, "long_name": what},
+        )
+        for name, (axes, values, units, what) in variables.items()
+    }
+    return xarray.Dataset(entries, attrs=attributes)

@@ -30,7 +30,7 @@ def wigner_delay(sweep: TabulatedSweep, theta: Array | None, phi: Array, n_core:
     if len(sound := np.flatnonzero(status == "ok")) < FEWEST_POINTS:
         raise InputError(
             f"The Wigner delay is a slope, and needs {FEWEST_POINTS} sound points above threshold where this sweep "
-            f"has {len(sound)}. Add energies around the one that you want, about 0.05 eV apart."
+            f"has {len(sound)}. Add energies that one photon can ionize with, about 0.05 eV apart."
         )
     # The Coulomb phase turns without limit towards the threshold, and its slope is known.
     k = np.sqrt(2 * energy[sound] / atom.reduced_mass)[:, None]

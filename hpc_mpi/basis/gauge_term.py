@@ -21,10 +21,10 @@ GaugeTerms = dict[int, dict[int, sparse.csr_matrix]]
 
 
 def gauge_terms(atom: Atom, splines: Splines, steps: tuple[Step, ...]) -> GaugeTerms:
+    if not atom.depends_on_l:
+        return {}
     r, momenta = splines.quadrature[0], [step.symmetry.L for step in steps]
     by_l = {l: atom.potential(r, l) for l in set(momenta)}
-    if all(np.array_equal(each, by_l[atom.l]) for each in by_l.values()):
-        return {}
     differences = np.array([by_l[l] - by_l[atom.l] for l in momenta])
     coupling = np.zeros((len(steps), len(steps)), complex)
     for index, (step, l) in enumerate(zip(steps, momenta, strict=True)):

@@ -47,6 +47,9 @@ class RadialBlock:
     def project(self, vector: Array, waves: list[Wave], orbitals: CoreOrbitals) -> Array:
         return vector[None]
 
+    def transposed_projection(self, functions: Array, waves: list[Wave], orbitals: CoreOrbitals) -> Array:
+        return functions[0]
+
 
 class OneElectron:
     def __init__(self, atom: Atom, splines: Splines) -> None:
@@ -60,9 +63,14 @@ class OneElectron:
         return self._blocks[symmetry.L]
 
     def dipole(self, gauge: str, source: Symmetry, target: Symmetry, vector: Array) -> Array:
-        l, new_l = source.L, target.L
+        return self.dipole_matrix(gauge, source.L, target.L) @ vector
+
+    def transposed_dipole(self, gauge: str, source: Symmetry, target: Symmetry, vector: Array) -> Array:
+        return vector @ self.dipole_matrix(gauge, source.L, target.L)
+
+    def dipole_matrix(self, gauge: str, l: int, new_l: int) -> sparse.csr_matrix:
         if (gauge, l, new_l) not in self._dipoles:
             band = np.tensordot(radial_dipole_weights(gauge, new_l, l), radial_dipole(self.splines, gauge), 1)
             angular = dipole_coupling((0, new_l), new_l, (0, l), l, electron=1)
             self._dipoles[gauge, l, new_l] = band_to_sparse(angular * band)
-        return self._dipoles[gauge, l, new_l] @ vector
+        return self._dipoles[gauge, l, new_l]

@@ -38,6 +38,11 @@ class PairSpace:
         """X[j, i, p] for the inner splines i."""
         return vector[self.index[:, : self.inner]] * self.weight[:, : self.inner]
 
+    def transposed_unpack(self, values: Array) -> Array:
+        vector = np.zeros(self.size, complex)
+        np.add.at(vector, self.index[:, : self.inner].ravel(), values.ravel() * self.weight[:, : self.inner].ravel())
+        return vector
+
     def widened(self, vector: Array, narrow: "PairSpace") -> Array:
         """A vector of a space with the same splines and a smaller core radius."""
         wide = np.zeros(self.size, complex)

@@ -48,6 +48,9 @@ class Block(Protocol):
     def project(self, vector: Array, waves: list[Wave], orbitals: CoreOrbitals) -> Array:
         """The channel functions, as spline coefficients [wave, spline]."""
 
+    def transposed_projection(self, functions: Array, waves: list[Wave], orbitals: CoreOrbitals) -> Array:
+        """The vector whose product with any other is the sum of `functions` times the `project` of that."""
+
 
 class System(Protocol):
     atom: Atom
@@ -57,6 +60,9 @@ class System(Protocol):
 
     def dipole(self, gauge: str, source: Symmetry, target: Symmetry, vector: Array) -> Array:
         """The reduced ∇ (velocity) or r (length), summed over the electrons, times the vector."""
+
+    def transposed_dipole(self, gauge: str, source: Symmetry, target: Symmetry, vector: Array) -> Array:
+        """From the target back to the source."""
 
 
 def radial_dipole(splines: Splines, gauge: str) -> list[Array]:

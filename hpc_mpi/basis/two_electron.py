@@ -191,6 +191,9 @@ class PairBlock:
         """P(r) = √2 ⟨core|Ψ⟩, the paper's appendix. The √2 counts either electron as the one that leaves."""
         return np.sqrt(2) * self.bras(waves, orbitals) @ self.space.unpack(vector).reshape(self.space.outer, -1).T
 
+    def transposed_projection(self, functions: Array, waves: list[Wave], orbitals: CoreOrbitals) -> Array:
+        return self.space.transposed_unpack(np.sqrt(2) * functions.T @ self.bras(waves, orbitals))
+
     def bras(self, waves: list[Wave], orbitals: CoreOrbitals) -> Array:
         """⟨core| of each wave, as [wave, (i p)]."""
         if (key := tuple(waves)) not in self._bras:

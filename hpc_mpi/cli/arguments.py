@@ -56,9 +56,11 @@ def make_parser() -> ArgumentParser:
     export = command("export", "Write CSV to standard output.", "result")
     export.add_argument("--channels", action="store_true", help="a row per energy and open channel")
     export.add_argument("--table", action="store_true", help="aligned columns to read, in place of CSV")
-    intensities(export, "add the ionization rate at this intensity")
+    intensities(export, "add the rate or the light shift at this intensity, or scale a pulse to it")
     export.add_argument("--duration", type=_positive, metavar="FS", help="add the yield of a pulse of this FWHM")
     export.add_argument("--bandwidth", type=_positive, metavar="EV", help="its FWHM, if the pulse is chirped")
+    export.add_argument("--spectrum", action="store_true", help="of a pulse: a row per energy of the electron")
+    export.add_argument("--crossings", action="store_true", help="of a response: tune-out and magic wavelengths")
     export.add_argument("--wigner", action="store_true", help="add the Wigner delay of one-photon ionization")
 
     plot = command("plot", "Draw cross sections, β, channels, an angular distribution and the fit.", "result")

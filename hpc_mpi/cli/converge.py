@@ -27,6 +27,7 @@ def command(arguments: Namespace) -> int:
         from hpc_mpi.studies.convergence import advise, at_few_energies, study
 
         job = from_first_rank(comm, lambda: load_job(arguments.job))
+        job.require_cross_sections("converge")
         for line in (describe_job(job), describe_basis(job), "Improving one setting at a time"):
             Progress(comm.rank > 0).say(line)
         first = study(comm, at_few_energies(job, arguments.points))

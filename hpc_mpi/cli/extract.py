@@ -23,6 +23,7 @@ def command(arguments: Namespace) -> None:
     window = arguments.window[0] if arguments.window and len(arguments.window) == 1 else arguments.window
     typed = {"method": arguments.method, "n_max": arguments.n_max, "wronskian": arguments.wronskian, "window": window}
     job = existing_sweep(source).header.job
+    job.require_cross_sections("extract")
     extraction = read_extraction(typed, job.basis, job.extraction)
     if arguments.wronskian and extraction.method != "paper":
         raise InputError("--wronskian belongs to the paper's fit. Add --method paper.")

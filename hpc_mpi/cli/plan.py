@@ -2,7 +2,7 @@
 
 import shlex
 from argparse import Namespace
-from math import ceil, inf
+from math import ceil, inf, prod
 
 from hpc_mpi.backend import is_embedded
 from hpc_mpi.job.describe import describe_basis, describe_job
@@ -12,6 +12,7 @@ from hpc_mpi.jobfile.reader import load_job
 from hpc_mpi.kinds import kind_of
 from hpc_mpi.physics.landmarks import landmarks
 from hpc_mpi.physics.units import HARTREE_EV
+from hpc_mpi.planning.dressing import first_truncation
 from hpc_mpi.planning.effort import expected_points, unknowns
 from hpc_mpi.planning.machine import node_memory
 from hpc_mpi.planning.rank_groups import choose_groups
@@ -35,10 +36,14 @@ def command(arguments: Namespace) -> None:
     script = "many-nodes.sh" if groups.size > 1 else "requeue.sh"
     minutes, megabytes = ceil((MARGIN * seconds + RESERVED_SECONDS) / 60), ceil(MARGIN * memory / 2**20)
     request = f"--ntasks={ranks} --mem-per-cpu={megabytes}M --time={minutes // 60:02d}:{minutes % 60:02d}:00"
-    stored = points * (16 * job.basis.splines + 150) * len(layout.waves)
+    header = kind_of(job).header(job)
+    stored = points * (16 * prod(header.functions_shape) + 2 * header.record_type.itemsize)
 
     print(describe_job(job), f"{describe_basis(job)}; knot spacing {job.basis.spacing:.3g}", sep="\n")
-    print(f"Unknowns: {blocks}; {len(layout.steps) - 1} solves per energy")
+    print(f"Unknowns: {blocks}" + f"; {len(layout.steps) - 1} solves per energy" * (job.kind == "ionization"))
+    if job.kind == "floquet":
+        most = first_truncation(job.atom, job.energies[0], job.intensities[-1]).grown()
+        print(f"Photon blocks: about {most.photon_blocks} at the lowest energy, with L up to {most.highest_L}")
     print(groups.describe(job))
     print(f"Memory: {memory / 1e9:.3g} GB per rank")
     print(f"Time: {duration(seconds)} on {ranks} rank(s), for {points} points on cores like this one")

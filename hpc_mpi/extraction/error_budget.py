@@ -21,7 +21,7 @@ LARGEST_TRUSTED_ERROR = 0.03
 SIGNIFICANT_SHARE = 0.03
 """A doubtful shell with less of the total σ than this does not flag the point."""
 
-_NEAR_FULL_SHELL = 0.02  # hartree
+NEAR_FULL_SHELL = 0.02  # hartree
 
 # These factors are set by benchmarks/calibrate_errors.py.
 _PER_RESIDUAL = 1.0
@@ -43,6 +43,15 @@ def _ratio(part: Array, whole: Array) -> Array:
 def _squared(error: Array) -> Array:
     """The relative error of |B|² from that of B."""
     return error * (2 + error)
+
+
+def on_full_shell(layout: Layout, final: Node, omega: Array, widening: float = 0.0) -> Array:
+    """A model potential has the levels of the frozen electrons too, and would let the active one in."""
+    found = np.zeros(len(omega), bool)
+    for step in (layout.steps[index] for node in layout.nodes_before(final) for index in layout.steps_at(node)):
+        for level in layout.job.atom.full_levels(step.symmetry.L):
+            found |= abs(layout.energy(step.node, omega) - level) < NEAR_FULL_SHELL + widening
+    return found
 
 
 class ErrorBudget:
@@ -154,7 +163,7 @@ class ErrorBudget:
         verdicts: list[tuple[Any, Any]] = [
             ("closed", layout.energy(self._node, self._omega) <= layout.job.atom.first_threshold),
             ("rydberg", self._causes.get("rydberg", np.zeros(len(records))) > 1),
-            ("occupied", self._on_full_shell()),
+            ("occupied", on_full_shell(layout, self._node, self._omega)),
             ("resonant", records["resonant"][:, self._path_steps].any(axis=1)),
             ("failed", np.isnan(self._total)),
             ("slow", slow_share > SIGNIFICANT_SHARE),
@@ -162,14 +171,6 @@ class ErrorBudget:
             (self.leading_cause(), ~(self.total_error <= LARGEST_TRUSTED_ERROR)),
         ]
         return np.select([test for _, test in verdicts], [word for word, _ in verdicts], "ok")
-
-    def _on_full_shell(self) -> Array:
-        """A model potential has the levels of the frozen electrons too, and would let the active one in."""
-        layout, found = self._layout, np.zeros(len(self._omega), bool)
-        for step in (layout.steps[index] for index in self._path_steps):
-            for level in layout.job.atom.full_levels(step.symmetry.L):
-                found |= abs(layout.energy(step.node, self._omega) - level) < _NEAR_FULL_SHELL
-        return found
 
     def _on_core_transition(self, shell: int, k: Array) -> Array:
         """Where photons take the ion to `shell` while the electron keeps its k: the amplitude has a pole."""

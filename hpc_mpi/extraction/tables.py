@@ -68,7 +68,7 @@ def tabulate(layout: Layout, records: Array, process: Process, rough: bool = Fal
     """With `rough`, the errors are only those that vary from point to point, and so could hide a curve's shape."""
     job, omega = layout.job, records["photon_energy"]
     budget, energy = ErrorBudget(layout, records, process.node), layout.energy(process.node, omega)
-    channels, weights = _channels(layout, budget.rows, energy.max(initial=-np.inf))
+    channels, weights = channels_of(layout, budget.rows, energy.max(initial=-np.inf))
     electron_energy = energy[:, None] - np.array([layout.thresholds[channel.n_core] for channel in channels])
     is_open = electron_energy > 0
     amplitude = np.where(is_open, (weights @ records["outgoing"][:, budget.rows].T).T, 0)
@@ -108,7 +108,7 @@ def _by_L(channels: tuple[Channel, ...], by_channel: Array) -> dict[int, Array]:
     return {int(value): by_channel[:, value == L].sum(axis=1) for value in np.unique(L)}
 
 
-def _channels(layout: Layout, rows: Array, highest: float) -> tuple[tuple[Channel, ...], sparse.csr_matrix]:
+def channels_of(layout: Layout, rows: Array, highest: float) -> tuple[tuple[Channel, ...], sparse.csr_matrix]:
     """The channels of the first shell and of all that open, and the map from the waves in `rows` to them."""
     entries = []
     for column, row in enumerate(rows):

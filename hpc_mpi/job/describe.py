@@ -2,9 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from hpc_mpi.physics.light import CIRCULAR, LINEAR, Polarization
+from hpc_mpi.physics.light import CIRCULAR, DRESSED, LINEAR, Polarization
 from hpc_mpi.physics.model_atom import ModelAtom
-from hpc_mpi.physics.units import HARTREE_EV
+from hpc_mpi.physics.pulse import Pulse
+from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 
 if TYPE_CHECKING:  # a Job prints itself with these
     from hpc_mpi.job.model import Job
@@ -15,14 +16,26 @@ def _polarization(vector: Polarization) -> str:
     return {LINEAR: "linear", CIRCULAR: "circular"}.get(vector, f"polarization ({parts})")
 
 
+def describe_pulse(pulse: Pulse, digits: int = 4) -> str:
+    chirp = f", chirp {pulse.chirp * HARTREE_EV * FEMTOSECOND:.{digits}g} eV/fs" * bool(pulse.chirp)
+    return f"{pulse.duration / FEMTOSECOND:.{digits}g} fs {pulse.shape}{chirp}"
+
+
 def describe_job(job: "Job") -> str:
     atom, light, second = job.atom, job.light, job.light.second
     photons = f"{light.photons} photon{'s' * (light.photons > 1)}, {_polarization(light.polarization)}"
-    if light.scheme == "omega-2omega":
+    pulses = [f" ({describe_pulse(pulse)}, {pulse.intensity:.4g} W/cm²)" for pulse in job.pulses] + ["", ""]
+    photons += pulses[0]
+    if light.scheme in DRESSED:
+        photons = f"{light.scheme}, {_polarization(light.polarization)}"
+        photons += f", to {job.final_state.state}" if job.final_state else ""
+        ends = dict.fromkeys(f"{each:.4g}" for each in job.intensities[:1] + job.intensities[-1:])
+        photons += f", {' to '.join(ends)} W/cm²" * bool(ends)
+    elif light.scheme == "omega-2omega":
         photons += ", beside one of 2ω"
     elif second is not None:
         count = "±1" if light.scheme == "rabbitt" else f"{second.photons:+d}"
-        photons += f", {count} of {second.energy * HARTREE_EV:.6g} eV"
+        photons += f", {count} of {second.energy * HARTREE_EV:.6g} eV{pulses[1]}"
     low, high = (f"{job.energies[end] * HARTREE_EV:.6g}" for end in (0, -1))
     energies = f"{len(job.energies)} energies from {low} to {high} eV" if len(job.energies) > 1 else f"{low} eV"
     extras = ", then adaptive" * bool(job.adaptive) + ", length form" * (light.gauge == "length")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from hpc_mpi.errors import InputError
 from hpc_mpi.jobfile.model_keys import read_model, wants_model, with_table
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.jobfile.toml_writer import plain
@@ -47,6 +48,23 @@ def read_atom(table: dict[str, Any], folder: Path = Path()) -> Atom:
         return atom
     m = parse_integer(entries["m"], "atom.m", -atom.l, atom.l, f' for the state {atom.state}, or "average"')
     return replace(atom, m=m if atom.l or atom.occupancy > 1 else None)
+
+
+def read_final_state(table: Section, atom: Atom) -> Atom:
+    """Another state of the same atom. It keeps a given m if it can."""
+    state, named = (
+        _folded(str(table["final_state"]).translate(_SUPERSCRIPTS)),
+        Section("atom", {"state": table["final_state"]}),
+    )
+    try:
+        final = (_one_electron_state if atom.electrons == 1 else _two_electron_state)(named, atom, state)
+    except InputError as error:
+        raise InputError(str(error).replace("atom.state", "light.final_state", 1)) from None
+    if final.state == atom.state:
+        raise table.refusal("final_state", "this is the initial state: name another, or remove the key")
+    if isinstance(atom, ModelAtom) and (final.n, final.l) in set(atom.ground_shells) - {max(atom.ground_shells)}:
+        raise table.refusal("final_state", "this is a full shell, which the electron cannot enter: name a higher one")
+    return replace(final, m=atom.m if atom.m is not None and abs(atom.m) <= final.l else None)
 
 
 def read_term(typed: str, electrons: int = 2) -> tuple[int, Symmetry]:

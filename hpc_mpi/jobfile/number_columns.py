@@ -17,32 +17,42 @@ _COMMENT = re.compile("[#%!]|//")
 
 
 class Columns(NamedTuple):
-    """`values` and the size of their last printed digit are [column, row]. `lines` count from 1."""
+    """`values` and the size of their last printed digit are [column, row]. `lines` count from 1.
+
+    `heading` is the last line of text before them.
+    """
 
     values: Array
     rounding: Array
     lines: Array
+    heading: str
 
 
 def read_columns(path: Path, names: tuple[str, ...]) -> Columns:
     """Whatever stands before the first row of numbers is a header."""
     rows: dict[int, list[str]] = {}
-    wanted = f"give {len(names)} numbers on each line, {' and '.join(names)}, and start comments with #"
+    heading = ""
+    wanted = (
+        f"give {len(names)} numbers on each line, {', '.join(names[:-1])} and {names[-1]}, and start comments with #"
+    )
     for number, line in enumerate(read_text(path, "table").translate(LOOKALIKES).splitlines(), 1):
         cells = _cells(_COMMENT.split(line)[0])
         if len(cells) > 1 and all(map(_CELL.fullmatch, cells)):
             rows[number] = cells
         elif cells and rows:
             raise InputError(f"{path}, line {number}: {shorten(line.strip())}: {wanted}")
+        elif not rows and re.search("[a-zA-Z]", line):
+            heading = line
     if not rows:
-        raise InputError(f"{path} has no rows of numbers: {wanted}")
+        raise InputError(f"{path} is empty, or has no rows of numbers: {wanted}")
     first = [cells[0] for cells in rows.values()]
     is_numbered = any(first == [str(start + row) for row in range(len(rows))] for start in (0, 1))
     for number, cells in rows.items():
         if len(cells) not in (len(names), len(names) + is_numbered):
             raise InputError(f"{path}, line {number} has {len(cells)} numbers: {wanted}")
     columns = list(zip(*(cells[-len(names) :] for cells in rows.values()), strict=True))
-    return Columns(np.array(columns, float), np.array([_rounding(each) for each in columns]), np.array(list(rows)))
+    rounding = np.array([_rounding(each) for each in columns])
+    return Columns(np.array(columns, float), rounding, np.array(list(rows)), heading)
 
 
 def _cells(line: str) -> list[str]:

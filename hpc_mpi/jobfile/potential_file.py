@@ -21,7 +21,7 @@ _ENERGY_UNITS = {"hartree": 1.0, "rydberg": 2.0, "eV": HARTREE_EV}
 
 
 def with_potential(atom: ModelAtom, path: Path) -> ModelAtom:
-    (r, potential), (_, rounding), lines = read_columns(path, ("r", "V"))
+    (r, potential), (_, rounding), lines, _ = read_columns(path, ("r", "V"))
     order = np.flatnonzero(r != 0)[:: -1 if r[0] > r[-1] else 1]  # V has no value at the nucleus
     r, potential, rounding, lines = r[order], potential[order], rounding[order], lines[order]
     if len(r) < FEWEST_ROWS:
@@ -58,17 +58,17 @@ def _check_tail(atom: ModelAtom, path: Path, r: Array, potential: Array) -> None
         if is_steady and per_bohr * per_hartree != 1 and abs(found / (wanted * per_bohr * per_hartree) - 1) < 0.01
     ]
     if is_steady and round(found) not in (wanted, 0) and abs(found - round(found)) < 0.01:
-        cures.append("Check that atom.name is the right ion." if found > 0 else "An attractive V is negative.")
+        cures.append("It may also be that atom.name is not the right ion." if found > 0 else "An attractive V is negative.")
     if abs(abs(potential[-1]) / wanted - 1) < 0.01:
         cures.append("The second column seems to be rV or a charge: give V itself.")
     otherwise = "Give V in hartree at r in bohr, without the centrifugal term, out to where it is a Coulomb potential."
-    raise InputError(f"{path} has no Coulomb tail in atomic units. {problem} {' Or: '.join(cures) or otherwise}")
+    raise InputError(f"{path} has no Coulomb tail in atomic units. {problem} {' '.join(cures) or otherwise}")
 
 
 def _check_core(atom: ModelAtom, path: Path, first: float) -> None:
     """States are named by their nodes, so the potential must hold the inner shells."""
     at_nucleus = atom.residual_charge + float(atom.excess_charge(np.full(1, 1e-9), 0)[0])
-    if atom.core and abs(at_nucleus / atom.charge - 1) > 0.1:
+    if atom.core and abs(at_nucleus - atom.charge) > 0.5:
         bare = ModelAtom(atom.residual_charge, 1).name
         raise InputError(
             f"{path} leads to a nuclear charge of {at_nucleus:.3g}, not the {atom.charge} of {atom.name}. Check "

@@ -9,8 +9,10 @@ from hpc_mpi.jobfile.values import alternatives, closest, parse_choice, parse_in
 KEYS = {
     "": ("atom", "light", "basis", "extraction", "solver"),
     "atom": ("name", "state", "m", "mass", "model", "potential"),
-    "light": ("photons", "energy", "polarization", "gauge", "scheme", "second"),
-    "light.second": ("energy", "photons", "polarization"),
+    "light": ("photons", "energy", "polarization", "gauge", "scheme", "second", "pulse", "final_state", "intensity"),
+    "light.pulse": ("duration", "intensity", "chirp", "shape"),
+    "light.second": ("energy", "photons", "polarization", "pulse"),
+    "light.second.pulse": ("duration", "intensity", "chirp", "shape", "delay"),
     "basis": ("splines", "order", "l_max", "r0", "r_max", "theta", "core_radius", "cusp", "accuracy", "core_splines"),
     "extraction": ("n_max", "method", "wronskian", "window"),
     "solver": ("method", "ranks_per_group", "tolerance", "reuse", "fit_on"),
@@ -32,6 +34,8 @@ _SYNONYMS = {
     "steps": "count",
     "tol": "tolerance",
     "θ": "theta",
+    "fwhm": "duration",
+    "envelope": "shape",
 }
 
 
@@ -96,8 +100,8 @@ class Section:
         homes = [name for name, keys in KEYS.items() if key in keys]
         if homes == [""]:
             return f"this is a table of its own: write [{key}]"
-        if key == "second":
-            return "this table belongs to the light: write [light.second]"
+        if key in ("second", "pulse"):
+            return f"this table belongs to the light: write [light.{key}]"
         if homes:
             return f"this key belongs under {alternatives(f'[{name}]' for name in homes)}: move it there"
         guess = _SYNONYMS[key] if _SYNONYMS.get(key) in self.keys else closest(key, self.keys)
@@ -113,4 +117,4 @@ def _are_parent_and_child(first: Any, second: Any) -> bool:
     """[Light] and [light.second] reach us as two tables, though nothing was given twice."""
     if not (isinstance(first, dict) and isinstance(second, dict)) or first.keys() & second.keys():
         return False
-    return any([key.lower() for key in table] == ["second"] for table in (first, second))
+    return any(table and {key.lower() for key in table} <= {"second", "pulse"} for table in (first, second))

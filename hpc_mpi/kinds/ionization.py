@@ -32,6 +32,7 @@ def layout_of(header: Header) -> Layout:
 
 
 class Ionization:
+    in_order = False
     cost = staticmethod(predict)
     cautions = staticmethod(cautions)
 

@@ -68,6 +68,11 @@ class Atom(ABC):
         """The radius from which that potential is a Coulomb one, but for a weak and smooth tail."""
         return 0.0
 
+    @property
+    def depends_on_l(self) -> bool:
+        r = np.linspace(0.5, 5, 10)
+        return not np.array_equal(self.potential(r, 0), self.potential(r, 1))
+
     def full_levels(self, l: int) -> list[float]:
         """The energies of the shells that frozen electrons fill."""
         return []

@@ -63,21 +63,21 @@ def chain_of(atom: Atom, light: Light) -> tuple[Step, ...]:
             for change in (-1, 0, 1):
                 symmetry = Symmetry(step.symmetry.L + change, 1 - step.symmetry.parity)
                 if atom.allows(symmetry):
-                    weights = step.weights @ _transfer(step.symmetry.L, symmetry.L, colours[colour])
+                    weights = step.weights @ transfer(step.symmetry.L, symmetry.L, colours[colour])
                     arrivals.setdefault(symmetry, []).append((index, colour, weights))
         for symmetry in sorted(arrivals):
             steps += _independent_steps(node, symmetry, arrivals[symmetry])
     return tuple(steps)
 
 
-def _transfer(L: int, new_L: int, colour: Colour) -> Array:
+def transfer(L: int, new_L: int, colour: Colour) -> Array:
     """Σ_q a_q ⟨L M; 1 q | L′ M′⟩ as [M + L, M′ + L′]."""
-    transfer = np.zeros((2 * L + 1, 2 * new_L + 1), complex)
+    matrix = np.zeros((2 * L + 1, 2 * new_L + 1), complex)
     for (q, component), M in product(colour.spherical_components().items(), range(-L, L + 1)):
         if abs(M + q) <= new_L:
-            transfer[M + L, M + q + new_L] = component * clebsch_gordan(L, M, 1, q, new_L, M + q)
-    transfer[abs(transfer) < NEGLIGIBLE_WEIGHT] = 0
-    return transfer
+            matrix[M + L, M + q + new_L] = component * clebsch_gordan(L, M, 1, q, new_L, M + q)
+    matrix[abs(matrix) < NEGLIGIBLE_WEIGHT] = 0
+    return matrix
 
 
 def _independent_steps(node: Node, symmetry: Symmetry, arrivals: list[tuple[int, int, Array]]) -> list[Step]:

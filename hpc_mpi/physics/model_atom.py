@@ -40,7 +40,7 @@ class ModelAtom(OneElectronAtom):
 
     @property
     def citation(self) -> str:
-        return "the job's own table" if self.table else citation(self.model, self.name)
+        return "the file that the job names" if self.table else citation(self.model, self.name)
 
     @property
     def labels(self) -> dict[str, str]:

@@ -15,6 +15,7 @@ from hpc_mpi.job.model import Job
 from hpc_mpi.physics.angular import coupled_pairs
 from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.physics.chain import Step, chain_of
+from hpc_mpi.planning.defaults import wave_numbers
 from hpc_mpi.planning.effort import REUSE_BYTES, expected_points, is_split, reuse_capacity, unknowns, working_tolerance
 from hpc_mpi.planning.machine import gemm_speed
 from hpc_mpi.planning.twin import twin_of
@@ -22,7 +23,8 @@ from hpc_mpi.solvers.allowance import Allowance
 
 LONGEST_SLICE = 64
 _PER_ROUGH_ITERATION = 0.7
-_PYTHON_BYTES = 110e6
+_FEWEST_LESSONS = 10
+PYTHON_BYTES = 110e6
 _REFERENCE_SPEED = 40e9
 _MOST_ENTRIES = 2**30  # MUMPS orders the whole matrix on one rank, with a 32-bit index for both triangles
 
@@ -57,8 +59,8 @@ class Cost:
 def allowance(job: Job, solver: str, memory: float) -> Allowance:
     return Allowance(
         tolerance=working_tolerance(job, solver),
-        mumps_fits=not is_embedded() and _in_whole_basis(job, "mumps").fits(memory, 1),
-        spare_bytes=max(0.0, 0.8 * memory - _in_whole_basis(job, "krylov").own_bytes),
+        mumps_fits=not is_embedded() and in_whole_basis(job, "mumps").fits(memory, 1),
+        spare_bytes=max(0.0, 0.8 * memory - in_whole_basis(job, "krylov").own_bytes),
         kept_solutions=reuse_capacity(job),
         expected_points=expected_points(job),
         learnt_bytes=REUSE_BYTES * is_split(job, solver),
@@ -78,18 +80,40 @@ def predict(job: Job, solver: str) -> Cost:
         point_seconds=own.point_seconds + share * extra.point_seconds,
         lesson_seconds=own.lesson_seconds + extra.lesson_seconds,
         lessons=own.lessons or extra.lessons,
-        own_bytes=own.own_bytes + extra.own_bytes - _PYTHON_BYTES,
+        own_bytes=own.own_bytes + extra.own_bytes - PYTHON_BYTES,
+    )
+
+
+def learnt_cost(job: Job, solver: str, times: int, shells: int) -> Cost:
+    """With the twin. Each step learns a vector for each π of phase that its waves turn through across the sweep."""
+    one = replace(job, energies=job.energies[-1:], solver=replace(job.solver, reuse=False, tolerance=1e-7))
+    whole, steps = in_whole_basis(one, solver), chain_of(job.atom, job.light)[1:]
+    width = 8 * sum(pulse.spread for pulse in job.pulses)
+    k = wave_numbers(job.atom, job.light, np.array([job.energies[0] - width / 2, job.energies[-1] + width / 2]))
+    turns = np.mean([np.ptp(k[step.node]) for step in steps]) * job.basis.r0 * bool(job.pulses) * shells**1.5
+    lessons, points = float(_FEWEST_LESSONS + 0.3 * turns), len(job.energies)
+    lessons, with_twin = min(lessons, points * 2 * _FEWEST_LESSONS * shells), 1.5 + 0.7 * (job.atom.electrons == 1)
+    each = len(steps) * (2e-3 + 2e-5 * times + 2e-5 * job.basis.splines * shells**2 * bool(job.pulses))
+    each *= len(job.pulses[-1].delays) if job.pulses else 1
+    kept = 16 * min(lessons + 30, 150) * sum(unknowns(job, step.symmetry) for step in steps)
+    return replace(
+        whole,
+        setup_seconds=with_twin * whole.setup_seconds,
+        slice_seconds=0.0,
+        point_seconds=2 * each * _REFERENCE_SPEED / gemm_speed()
+        + with_twin * lessons * (whole.point_seconds + whole.slice_seconds) / points,
+        own_bytes=PYTHON_BYTES + with_twin * (whole.own_bytes - PYTHON_BYTES + kept),
     )
 
 
 def _in_one_basis(job: Job, solver: str) -> Cost:
-    return _in_split_spaces(job) if is_split(job, solver) else _in_whole_basis(job, solver)
+    return _in_split_spaces(job) if is_split(job, solver) else in_whole_basis(job, solver)
 
 
 def _in_split_spaces(job: Job) -> Cost:
     """The short box teaches a number of chains. After that, an energy costs a banded solve for each step."""
     short = replace(job, basis=short_box(job.atom, job.basis), solver=replace(job.solver, reuse=False, tolerance=1e-7))
-    teacher, steps = _in_whole_basis(short, "krylov"), chain_of(job.atom, job.light)[1:]
+    teacher, steps = in_whole_basis(short, "krylov"), chain_of(job.atom, job.light)[1:]
     highest = np.array([_scaled_energies(job, step).max() for step in steps])
     channels = np.interp(highest, [-2.0, -1.0, -0.5, -0.2, 0.0], [2, 6, 11, 27, 40])
     banded = float((8e-4 + job.basis.splines * channels**2 * (1.5e-7 + 1.2e-8 * channels)).sum())
@@ -120,17 +144,17 @@ def _fit_seconds(job: Job) -> float:
     return 2e-3 + (len(chain_of(job.atom, job.light)) - 1) * each * _REFERENCE_SPEED / gemm_speed()
 
 
-def _in_whole_basis(job: Job, solver: str) -> Cost:
+def in_whole_basis(job: Job, solver: str) -> Cost:
     steps, slowness, splines = chain_of(job.atom, job.light), _REFERENCE_SPEED / gemm_speed(), job.basis.splines
     if job.atom.electrons == 1:
         point = (len(steps) - 1) * (2e-4 + 7e-7 * splines) * slowness + _fit_seconds(job)
-        return Cost(solver, 1e-4 * splines * slowness, 0, point, _PYTHON_BYTES + 3e4 * splines)
+        return Cost(solver, 1e-4 * splines * slowness, 0, point, PYTHON_BYTES + 3e4 * splines)
 
     sizes = {step.symmetry: unknowns(job, step.symmetry) for step in steps}
     basis, terms = job.basis, 2 * job.basis.l_max + 6
     table = basis.inner_splines * basis.order * terms * 6 * basis.order**2
     orbitals = (basis.l_max + 1) * basis.inner_splines * splines
-    own = _PYTHON_BYTES + 36 * table + 60 * orbitals + 9e3 * terms * splines + 190 * sum(sizes.values())
+    own = PYTHON_BYTES + 36 * table + 60 * orbitals + 9e3 * terms * splines + 190 * sum(sizes.values())
     own += 16 * (reuse_capacity(job) + 1) * sum(sizes[step.symmetry] for step in steps[1:])
     iteration = {symmetry: _iteration_seconds(job, size) * slowness for symmetry, size in sizes.items()}
     setup = (0.15 + 2e-8 * table + 4e-6 * orbitals) * slowness

@@ -16,6 +16,9 @@ from hpc_mpi.physics.atom import Atom
 from hpc_mpi.physics.chain import nodes_of, precedes
 from hpc_mpi.physics.channels import highest_open_shell, spectator_shell
 from hpc_mpi.physics.light import Light
+from hpc_mpi.physics.model_atom import ModelAtom
+from hpc_mpi.physics.pulse import Pulse
+from hpc_mpi.planning.table_knots import spacing_for_table
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class _Rules:
 
 _RULES = {1: _Rules(10, 1.2, 1.2, 150, 600, 40, 110), 2: _Rules(7, 1.7, 1.7, 90, 400, 20, 30)}
 _LARGEST_BOX_FOR_BEATS = 4000
+_BEATS_OF_PULSES = 45  # their waves are told apart by a taper, which needs more room than a fit
 _LARGEST_FULL_SQUARE = 120
 _LARGEST_WITH_OWN_WAVES = 160  # a job that gives l_max keeps its numbers
 _FINER_PER_DIGIT, _LARGER_PER_DIGIT = 1.15, 1.25  # the knots and the box, for each digit of basis.accuracy
@@ -58,10 +62,21 @@ def fastest_wave_number(atom: Atom, light: Light, energies: Array) -> float:
     return float(max(0.1, *(values.max() for values in wave_numbers(atom, light, energies).values())))
 
 
+def with_wings(energies: tuple[float, ...], light: Light, pulses: tuple[Pulse, ...]) -> tuple[float, ...]:
+    """The photon energies of steady light that would reach as far as the pulses do."""
+    if not pulses:
+        return energies
+    width = 2.5 * sum(pulse.spread for pulse in pulses) / np.sqrt(light.photons)
+    return tuple(np.unique(np.add.outer(energies, [-width, 0, width]).clip(energies[0] / 2)).tolist())
+
+
 def default_spacing(atom: Atom, light: Light, energies: Array, order: int) -> float:
     rules = _RULES[atom.electrons]
     for_waves = rules.phase_per_interval / fastest_wave_number(atom, light, energies)
-    return min(rules.widest_spacing / atom.screened_charge, for_waves) * min(1, order / rules.order) ** 2
+    widest = rules.widest_spacing / atom.screened_charge
+    if isinstance(atom, ModelAtom) and atom.table:
+        widest = spacing_for_table(atom, widest, default_core_splines(atom))
+    return min(widest, for_waves) * min(1, order / rules.order) ** 2
 
 
 def default_shells(atom: Atom, light: Light, energies: tuple[float, ...], given: dict[str, Any]) -> int:
@@ -82,8 +97,11 @@ def _digits_beyond_default(given: dict[str, Any]) -> float:
     return log10(Basis.accuracy / given.get("accuracy", Basis.accuracy))
 
 
-def complete_basis(atom: Atom, light: Light, energies: tuple[float, ...], n_max: int, given: dict[str, Any]) -> Basis:
+def complete_basis(
+    atom: Atom, light: Light, energies: tuple[float, ...], n_max: int, given: dict[str, Any], is_pulsed: bool = False
+) -> Basis:
     rules, omega = _RULES[atom.electrons], np.array(energies)
+    rules = replace(rules, beats=max(rules.beats, _BEATS_OF_PULSES * is_pulsed))
     digits = _digits_beyond_default(given) * (atom.electrons == 2)  # one electron is cheap, and always gets 1e-6
     scale = 1 / max(1, atom.residual_charge)
     order, theta = given.get("order", rules.order), given.get("theta", 0.7)

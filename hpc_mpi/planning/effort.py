@@ -49,3 +49,10 @@ def working_tolerance(job: Job, solver: str) -> float:
     if _may_approximate(job, solver) and (job.adaptive or len(job.energies) >= LONG_SWEEP):
         return accuracy / (100 if job.adaptive else 10)
     return max(job.solver.tolerance, accuracy / 1000) if is_split(job, solver) else job.solver.tolerance
+
+
+def learning_tolerance(job: Job) -> float:
+    """Of the residuals in learnt spaces."""
+    if "tolerance" not in job.chosen:
+        return job.solver.tolerance
+    return min(job.basis.accuracy, 1e-3) / 100 if job.atom.electrons == 2 else 1e-7 if job.pulses else job.solver.tolerance

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from hpc_mpi.errors import InputError
+from hpc_mpi.job.describe import describe_pulse
 from hpc_mpi.job.model import Job, not_among
 from hpc_mpi.physics.model_atom import ModelAtom
-from hpc_mpi.physics.units import HARTREE_EV
+from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 from hpc_mpi.planning.limits import check_job
 
 CURE = "Write to another file with -o, or start over with --fresh."
@@ -41,6 +42,12 @@ def _settings(job: Job) -> dict[str, Any]:
         "light.second.photons": second and second.photons,
         "light.second.polarization": second and rounded(second.polarization),
     }
+    for name, pulse in zip(("light.pulse", "light.second.pulse"), (*job.pulses, None, None), strict=False):
+        settings[name] = pulse and describe_pulse(pulse, 9) + f", {_named(pulse.spectrum)}" * bool(pulse.spectrum)
+    delays = [float(f"{each / FEMTOSECOND:.9g}") for pulse in job.pulses[1:] for each in pulse.delays]
+    settings["light.second.pulse.delay"] = f"{delays} fs"
+    settings["light.final_state"] = job.final_state and job.final_state.state
+    settings["light.intensity"] = [f"{each:.9g}" for each in job.intensities] if job.kind == "floquet" else None
     return settings | {f"basis.{name}": value for name, value in asdict(job.basis).items()}
 
 
@@ -54,7 +61,9 @@ def continued(job: Job, stored: Job, where: str) -> Job:
             raise InputError(
                 f"{where} holds another sweep: {key} is {shown[0]} there and {shown[1]} in this job. {CURE}"
             )
-    job = replace(job, basis=stored.basis, light=stored.light)
+    pulses = tuple(replace(old, intensity=new.intensity) for old, new in zip(stored.pulses, job.pulses, strict=True))
+    intensities = stored.intensities if job.kind == "floquet" else job.intensities
+    job = replace(job, basis=stored.basis, light=stored.light, pulses=pulses, intensities=intensities)
     if job.adaptive and stored.adaptive:  # finish the round that was under way
         placed = np.array(stored.energies)
         placed = placed[(placed > job.energies[0]) & (placed < job.energies[-1])]

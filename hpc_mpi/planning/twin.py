@@ -48,6 +48,22 @@ def twin_of(job: Job) -> Twin | None:
     return Twin(_in_basis(job, widening, l_max, max(job.solver.tolerance, basis.accuracy / 10)), weight)
 
 
+def twin_in_other_box(job: Job) -> Twin:
+    """For the kinds of run that have no other measure of the box. A poorer twin gets a smaller one."""
+    twin, weight = twin_of(job) or Twin(job, _BETTER_WEIGHT)
+    basis, is_better = twin.basis, weight >= 1
+    r0 = basis.r0 * (1.2 if is_better else 0.85)
+    r_max = r0 + (basis.r_max - basis.r0) * (1.4 if is_better else 0.8)
+    spacing = basis.spacing * (0.9 if job.atom.electrons == 1 else 1)
+    splines = splines_for(spacing, basis.order, r0, r_max, basis.core_splines)
+    final_state = job.final_state and replace(
+        twin.atom, n=job.final_state.n, l=job.final_state.l, spin=job.final_state.spin, m=job.final_state.m
+    )
+    return Twin(
+        replace(twin, basis=replace(basis, splines=splines, r0=r0, r_max=r_max), final_state=final_state), weight
+    )
+
+
 def _one_electron_twin(job: Job, is_coarse: bool) -> Twin | None:
     """A model has structure near the nucleus. A table may have it anywhere, and gaps between its rows."""
     atom, basis = job.atom, job.basis

@@ -12,7 +12,7 @@ from hpc_mpi.basis.system import Block
 MOST_STEPS = 100
 
 
-class _Subspace:
+class Subspace:
     """An orthonormal V, with S V and H V, and their projections."""
 
     def __init__(self, block: Block, capacity: int) -> None:
@@ -28,6 +28,10 @@ class _Subspace:
         self._space[:, n] = direction, self._block.overlap(direction), -self._block.apply(0.0, direction)
         self._projected[:, n, : n + 1] = self._projected[:, : n + 1, n] = self._space[1:, : n + 1] @ direction
         self.count += 1
+
+    @property
+    def vectors(self) -> Array:
+        return self._space[0, : self.count]
 
     @property
     def overlap(self) -> Array:
@@ -57,7 +61,7 @@ def refine_bound_state(
     block: Block, shift: float, start: Array, lowest: bool, tolerance: float, heartbeat: Callable[[], None]
 ) -> Array | None:
     """The `lowest` eigenvector, or else the one most like `start`, to a relative residual. None if it stalls."""
-    space, preconditioner = _Subspace(block, 16), cache(lambda: block.preconditioner(shift))  # a good start needs none
+    space, preconditioner = Subspace(block, 16), cache(lambda: block.preconditioner(shift))  # a good start needs none
     direction, last = start, np.ones(1, complex)
     for _ in range(MOST_STEPS):
         heartbeat()
@@ -76,7 +80,7 @@ def refine_bound_state(
 
 def states_nearest(block: Block, shift: complex, starts: list[Array], count: int, tolerance: float) -> Array | None:
     """The `count` eigenvectors nearest to `shift`, of those that the `starts` lead to. None if it stalls."""
-    precondition, space = block.preconditioner(shift), _Subspace(block, 4 * count + 50)
+    precondition, space = block.preconditioner(shift), Subspace(block, 4 * count + 50)
     directions = starts
     for _ in range(3 * MOST_STEPS):
         for direction in directions:

@@ -4,24 +4,36 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import sqrt
-from typing import Any
+from typing import Any, NamedTuple
 
+from hpc_mpi.arrays import Array
 from hpc_mpi.basis.discretize import discretize
 from hpc_mpi.basis.gauge_term import gauge_terms
+from hpc_mpi.basis.system import CoreOrbitals
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.job.model import Job
 from hpc_mpi.job.records import Point
+from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.solvers.allowance import Allowance
 from hpc_mpi.solvers.driven import DrivenChain, Keeper
 from hpc_mpi.solvers.eigenstates import initial_state
 from hpc_mpi.solvers.gmres import Solver
 from hpc_mpi.solvers.krylov import KrylovSolver
+from hpc_mpi.solvers.learnt import LearntSpace
 from hpc_mpi.solvers.mumps import MumpsSolver
 from hpc_mpi.solvers.orbitals import core_orbitals
 from hpc_mpi.solvers.split.chain import SplitChain
 from hpc_mpi.solvers.split.steps import Stalled
 from hpc_mpi.solvers.steps import WholeSteps
+
+
+class BoundState(NamedTuple):
+    """The job's initial state in the whole basis, with the orbitals of its ion."""
+
+    energy: float
+    vector: Array
+    orbitals: CoreOrbitals
 
 
 class Engine:
@@ -48,13 +60,20 @@ class Engine:
         self.aim(replace(layout, initial_energy=energy))
         return energy
 
-    def _prepare_whole(self, layout: Layout) -> float:
+    def space(self, symmetry: Symmetry) -> LearntSpace:
+        return LearntSpace(self.system.block(symmetry), symmetry, self._heartbeat)
+
+    def bound_state(self, shells: int) -> BoundState:
         atom, tolerance = self._job.atom, max(1e-12, self._allowance.tolerance / 100)
-        orbitals = core_orbitals(self.system.splines, atom, layout.shells)
+        orbitals = core_orbitals(self.system.splines, atom, shells)
         energy, vector = initial_state(self.system, self.solver, orbitals, tolerance, self._heartbeat)
-        initial = vector * sqrt(atom.reduced_mass)  # a wave's speed is μk, and B² is its flux
+        return BoundState(atom.reduced_mass * energy.real, vector, orbitals)
+
+    def _prepare_whole(self, layout: Layout) -> float:
+        energy, vector, orbitals = self.bound_state(layout.shells)
+        initial = vector * sqrt(self._job.atom.reduced_mass)  # a wave's speed is μk, and B² is its flux
         self._whole = WholeSteps(layout, self.system, self.solver, initial, orbitals, self._allowance)
-        return atom.reduced_mass * energy.real
+        return energy
 
     def aim(self, layout: Layout) -> None:
         """All groups and all runs of a sweep count from the one stored initial energy."""
@@ -63,7 +82,7 @@ class Engine:
             self._split.aim(layout)
         if self._whole is not None:
             atom, is_velocity = self._job.atom, self._job.light.gauge == "velocity"
-            terms = gauge_terms(atom, self.system.splines, layout.steps) if atom.reach and is_velocity else None
+            terms = gauge_terms(atom, self.system.splines, layout.steps) if is_velocity else None
             self._chain = DrivenChain(layout, self._whole, self._allowance.tolerance, terms)
 
     def solve(self, energies: list[float], keeper: Keeper | None = None) -> Iterator[Point]:

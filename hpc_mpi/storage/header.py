@@ -28,6 +28,10 @@ class Header:
         tables = job_to_tables(self.job)
         tables["basis"].pop("accuracy")
         used = [{key: value for key, value in tables[name].items() if value} for name in ("atom", "light", "basis")]
+        used += [pulse | {"intensity": 0} for pulse in tables["pulses"]]  # any intensity is served
+        used += [tables["final_state"]] * bool(self.job.final_state) + [{"at": tables["intensities"]}] * (
+            self.job.kind == "floquet"
+        )
         return zlib.crc32(json.dumps([used, self.functions_shape], sort_keys=True).encode())
 
     def to_json(self) -> str:

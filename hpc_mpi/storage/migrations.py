@@ -53,5 +53,7 @@ def fingerprint_of_version_1(job: Job, facts: dict[str, Any]) -> int | None:
     del tables["basis"]["accuracy"]
     if tables["basis"].pop("cusp") or tables["basis"].pop("core_splines") or tables["atom"].pop("mass"):
         return None
+    if job.kind != "ionization":
+        return None
     identity = [tables["atom"], tables["light"], tables["basis"], facts.get("shells")]
     return zlib.crc32(json.dumps(identity, sort_keys=True).encode())

@@ -100,7 +100,7 @@ def _level(job: Job, n: int, l: int) -> tuple[float, float]:
     """Its energy and error."""
     atom = replace(job.atom, n=n, l=l, m=None)
     light, energies = Light(1), (0.1 - atom.rough_energy,)
-    job = replace(job, atom=atom, light=light, energies=energies, basis=complete_basis(atom, light, energies, 1, {}))
+    job = Job(atom, light, energies, complete_basis(atom, light, energies, 1, {}), solver=job.solver)
     energy, twin = _initial_energy(job), twin_of(job)
     moved = 0.0 if twin is None else twin.weight * abs(_initial_energy(twin.job) - energy)
     return energy, moved + _ROUNDING * abs(energy)

@@ -46,6 +46,9 @@ class PointSolver(Protocol):
 
 
 class Kind(Protocol):
+    in_order: bool
+    """Whether a slice is solved from one end to the other, and not by bisection."""
+
     def header(self, job: Job, stored: Header | None = None) -> Header:
         """Of a new sweep, or of the `stored` one as it goes on under this job."""
 

@@ -18,7 +18,7 @@ class Worker:
     """One per rank of a group. The group's first rank leads, and the others only serve MUMPS."""
 
     def __init__(self, kind: Kind, header: Header, comm: Any, resources: Resources, delegates_fits: bool) -> None:
-        self._leads, self._method = resources.group.rank == 0, resources.method
+        self._leads, self._method, self._in_order = resources.group.rank == 0, resources.method, kind.in_order
         fit = self._fit_on_collector if delegates_fits else None
         self._solver = kind.solver(header, resources._replace(heartbeat=self._heartbeat, fit=fit))
         self._answers: list[Any] = []
@@ -60,7 +60,8 @@ class Worker:
                 self._heartbeat()
                 pause()
             energies = self._slices.pop(0)
-            batches = [energies] if shares_factorizations else [[energy] for energy in coarse_to_fine(energies)]
+            ordered = energies if self._in_order else coarse_to_fine(energies)
+            batches = [energies] if shares_factorizations else [[energy] for energy in ordered]
             for batch in batches:
                 if batch is batches[-1]:  # ask ahead, since rank 0 may be busy
                     self._mailbox.send(0, "more")

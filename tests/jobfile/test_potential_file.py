@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import expit
 from support import solve
 
 import hpc_mpi
@@ -53,11 +54,12 @@ def test_tables_as_people_save_them(content, encoding):
         (text(RADII[::30]), "too coarse"),
         (text(np.linspace(0.2, 60, 300)), "too coarse|fine enough"),
         (text(atom=read_atom({"name": "Ne"})), "nuclear charge of 10, not the 18"),
+        (text(atom=read_atom({"name": "K"})), "nuclear charge of 19, not the 18"),
         (text() + "70,nan\n", "line 501 has no finite"),
         (text() + "70\n", "line 501"),
         (text(line="{},{},1"), "3 numbers"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_bad_tables(content, message):
     with pytest.raises(hpc_mpi.InputError, match=message):
@@ -79,6 +81,15 @@ def test_the_bar_covers_what_a_table_leaves_open(content, largest_bar):
     result, exact = solve(atom=tabulated(content), light=LIGHT), solve(atom="Ar", light=LIGHT)
     assert abs(result.sigma - exact.sigma) < 3 * result.sigma_error < 3 * largest_bar * exact.sigma
     assert (abs(result.amplitude - exact.amplitude) < 3 * result.amplitude_error).all()
+
+
+@pytest.mark.parametrize(("edge", "energy", "sigma"), [(0.1, 15, 0.1011889), (1e-9, 19, 0.0622772), (1e-9, 20, 0.0677399)])
+def test_the_knots_follow_a_cage(edge, energy, sigma):
+    """Hydrogen in a well like that of C60. σ is from an integration of the radial equation."""
+    r = np.arange(0.005, 30, 0.01)
+    np.savetxt("v.csv", np.column_stack([r, -1 / r - 0.302 * expit((r - 5.8) / edge) * expit((7.7 - r) / edge)]))
+    result = solve(atom={"name": "H", "potential": "v.csv"}, light={"photons": 1, "energy": f"{energy} eV"})
+    assert abs(result.sigma_au / sigma - 1) < 3 * result.sigma_error / result.sigma + 1e-6 < 0.05
 
 
 def test_a_coarse_table_is_called_so():

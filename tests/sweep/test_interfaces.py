@@ -20,6 +20,8 @@ RECORD = np.dtype([*solve_fields(1), ("square", "<f8")])
 class Squares:
     """It squares each energy, and is its own solver."""
 
+    in_order = True
+
     def __init__(self):
         self.solved = []
 

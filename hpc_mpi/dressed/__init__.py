@@ -1,0 +1,1 @@
+"""Atoms dressed by steady light: polarizabilities, and Floquet states."""

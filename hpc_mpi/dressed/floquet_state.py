@@ -1,0 +1,148 @@
+"""The Floquet state that holds most of the initial state, with its complex quasi-energy."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.basis.system import Operator
+from hpc_mpi.dressed.floquet_matrix import Dressing, FloquetSystem, Place
+from hpc_mpi.physics.atom import Symmetry
+from hpc_mpi.solvers.davidson import Subspace
+from hpc_mpi.solvers.eigenstates import eigenstates_near
+from hpc_mpi.solvers.engine import BoundState
+from hpc_mpi.solvers.gmres import Equation, Solver
+from hpc_mpi.solvers.learnt import NotLearnt
+from hpc_mpi.solvers.mumps import MumpsSolver
+
+CAPACITY = 36
+_MOST_STEPS, _MOST_SHIFTS = 400, 4
+_BESIDE = 3e-5  # how far from the state the shift is put, so that its matrix is not singular
+_PER_SQUARED_RESIDUAL, _ROUNDING = 3.0, 2e-15
+
+
+class FloquetState(NamedTuple):
+    """`shift` is the quasi-energy less that of the atom with no light, and `error` is the solver's, in each of its parts."""
+
+    shift: complex
+    error: complex
+    weight: float
+    parts: dict[Place, Array]
+    iterations: int
+
+
+class FloquetStates:
+    """In one basis. With `alone`, a communicator of one rank, MUMPS inverts each block of two electrons."""
+
+    def __init__(
+        self, system: FloquetSystem, solver: Solver, bound: BoundState, heartbeat: Callable[[], None], alone: Any = None
+    ) -> None:
+        self._system, self._solver, self._heartbeat, self._alone = system, solver, heartbeat, alone
+        self._atom, self._energy = system.atom, bound.energy / system.atom.reduced_mass
+        self._initial, self._bra = bound.vector, system.field_free.block(self._atom.symmetry).overlap(bound.vector)
+
+    def __call__(
+        self, dressing: Dressing, accuracy: float, earlier: FloquetState | None, is_own: bool = True
+    ) -> FloquetState:
+        """It starts from an `earlier` state, of which only the energy is of use unless it `is_own` basis."""
+        atom, block = self._atom, self._system.block(dressing)
+        # The term in A² is left out of the matrix. It would add this.
+        quiver = (atom.coupling("velocity") * dressing.field / (2 * dressing.omega)) ** 2 * (
+            dressing.gauge == "velocity"
+        )
+        unshifted = self._energy - quiver * atom.electrons / (
+            1 + (atom.electrons - 1) * atom.reduced_mass * atom.recoil
+        )
+        target = unshifted + (earlier.shift / atom.reduced_mass if earlier else 0)
+        initial = block.spread({(0, atom.symmetry): self._initial})
+        starts = [initial, block.spread(earlier.parts)] if earlier and is_own else [initial]
+        find = self._by_inversion if atom.electrons == 1 else self._by_iteration
+        energy, error, vector, iterations = find(block, target, starts, accuracy)
+        parts = block.parts(vector)
+        weight = sum(abs(self._bra @ x) ** 2 for (_, symmetry), x in parts.items() if symmetry == atom.symmetry)
+        return FloquetState(atom.reduced_mass * (energy - unshifted), error, float(weight), parts, iterations)
+
+    def _likeliest(self, block: Any, space: Subspace) -> tuple[Array, int, Array]:
+        """The Ritz energies, the place of the state that is most like the initial one, and the weights of all."""
+        energies, weights = space.ritz_pairs()
+        overlaps = space.vectors[:, block.rows_of[0, self._atom.symmetry]] @ self._bra @ weights
+        return energies, int(np.argmax(abs(overlaps) / np.linalg.norm(weights, axis=0))), weights
+
+    def _by_inversion(
+        self, block: Any, target: complex, starts: list[Array], accuracy: float
+    ) -> tuple[complex, complex, Array, int]:
+        """A few exact solves show which state is wanted. The eigensolver then finds it from a shift beside it."""
+        scale, count = self._atom.screened_charge**2, 0
+        for _ in range(_MOST_SHIFTS):
+            shift, space = target + 1j * _BESIDE * scale, Subspace(block, CAPACITY)
+
+            def invert(vector: Array, shift: complex = shift) -> Array:
+                self._heartbeat()
+                return np.asarray(
+                    self._solver.solve(Equation(block.dressing, shift, block.overlap(vector), 1e-7)).vector
+                )
+
+            for start in starts:
+                space.add(start)
+            while space.count < CAPACITY:
+                space.add(invert(space.vectors[-1]))
+                energies, best, weights = self._likeliest(block, space)
+                [vector], _, [size] = space.states(energies[[best]], weights[:, [best]])
+                if size < 1e-7:
+                    break
+            count, target, starts = count + space.count, energies[best], [starts[0], vector]
+            if size < 1e-5 and abs(target - shift) < 0.5 * abs(np.delete(energies, best) - shift).min():
+                [state] = eigenstates_near(block, self._solver, Equation(block.dressing, shift, vector, 1e-11), 1, 6)
+                if abs(state.energy - target) < 1e-4 * scale:
+                    return *_by_flux(block, state.energy, invert(state.vector)), count
+        raise NotLearnt("no Floquet state stands out: lower the intensity")
+
+    def _by_iteration(
+        self, block: Any, target: complex, starts: list[Array], accuracy: float
+    ) -> tuple[complex, complex, Array, int]:
+        """Davidson's method. The energy is good to the square of the residual, so the width sets how far to go."""
+        solvers: list[MumpsSolver] = []
+
+        def by_mumps(symmetry: Symmetry, energy: complex) -> Operator:
+            solvers.append(solver := MumpsSolver(block.system, self._alone, heartbeat=self._heartbeat))
+            return lambda source: solver.solve(Equation(symmetry, energy, source, 1e-2)).vector
+
+        if self._alone is not None:
+            block.inverse_of = by_mumps
+        precondition, space = (
+            block.preconditioner(target.real + 2e-3j * self._atom.charge**2),
+            Subspace(block, CAPACITY),
+        )
+        for start in starts:
+            space.add(start)
+        try:
+            for step in range(_MOST_STEPS):
+                self._heartbeat()
+                energies, best, weights = self._likeliest(block, space)
+                [vector], [residual], _ = space.states(energies[[best]], weights[:, [best]])
+                error = _PER_SQUARED_RESIDUAL * np.linalg.norm(residual) ** 2 / self._atom.charge**2
+                if step > 8 and error < max(0.1 * accuracy * abs(energies[best].imag), _ROUNDING):
+                    break
+                if space.count == CAPACITY:
+                    space.keep(weights[:, np.argsort(abs(energies - energies[best]))[: CAPACITY // 3]])
+                space.add(precondition(residual))
+        finally:
+            for solver in solvers:
+                solver.close()
+        error += _ROUNDING * abs(energies[best])
+        return complex(energies[best]), complex(error + 1e-13, error), vector, step
+
+
+def _by_flux(block: Any, energy: complex, vector: Array) -> tuple[complex, complex, Array]:
+    """The width from what the contour absorbs. That has no rounding from the bound part, however small it is."""
+    x = vector / np.sqrt(vector @ block.overlap(vector))
+    hamiltonian, overlap = block.matrices["hamiltonian"], block.matrices["overlap"]
+    absorbed = np.vdot(x, hamiltonian.imag @ x) - energy.real * np.vdot(x, overlap.imag @ x)
+    is_tiny, noise = abs(energy.imag) < 1e-7 * abs(energy), _ROUNDING * abs(energy)
+    imaginary = (absorbed / np.vdot(x, overlap.real @ x)).real if is_tiny else energy.imag
+    return (
+        complex(energy.real, imaginary),
+        complex(10 * noise, 1e-9 * abs(imaginary) + (noise**2 if is_tiny else noise)),
+        x,
+    )

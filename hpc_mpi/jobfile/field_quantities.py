@@ -1,0 +1,86 @@
+"""Times, intensities and chirps with their units, alone or as the values of a scan."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from math import isfinite
+from typing import Any
+
+import numpy as np
+
+from hpc_mpi.jobfile.sections import Section
+from hpc_mpi.jobfile.values import COMMA_CURE, NUMBER, refusal, tidy
+from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV, field_strength
+
+MAX_SCAN = 1000
+
+_TIMES = {"as": 1e-3, "fs": 1.0, "ps": 1e3, "ns": 1e6, "s": 1e15, "au": 1 / FEMTOSECOND, "a.u.": 1 / FEMTOSECOND}
+_TIMES |= {f"{prefix}second{s}": fs for prefix, fs in (("atto", 1e-3), ("femto", 1), ("pico", 1e3)) for s in ("", "s")}
+_PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9, "g": 1e9, "T": 1e12, "t": 1e12, "P": 1e15}
+_INTENSITY = re.compile(r"([kMGgTtP]?)[Ww](?:/(c?m)\^?(?:2|\*\*2)|[*·.]?(c?m)\^?-2)")
+_POWER_OF_TEN = re.compile(rf"(?:({NUMBER}) ?[x×*·] ?)?10(?:\^|\*\*)\(?([+-]?[0-9]+)\)?")
+_SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+
+
+def parse_time(value: Any, key: str) -> float:
+    """In atomic units, of either sign."""
+    number, unit = _number_and_unit(value, key, "10 fs")
+    if unit.lower() not in _TIMES:
+        raise refusal(key, value, "unknown unit of time: use as, fs, ps, ns, s or au")
+    return number * _TIMES[unit.lower()] * FEMTOSECOND
+
+
+def parse_intensity(value: Any, key: str) -> float:
+    """In W/cm²."""
+    number, unit = _number_and_unit(value, key, "1e12 W/cm2")
+    if unit.lower() in ("au", "a.u."):  # that of a field of amplitude 1
+        number /= float(field_strength(np.ones(()))) ** 2
+    elif match := _INTENSITY.fullmatch(unit.replace("CM", "cm")):
+        number *= _PREFIXES[match[1]] * (1e-4 if "m" in match.groups()[1:] else 1)
+    else:
+        raise refusal(key, value, "unknown unit of intensity: use W/cm2, MW/cm2, GW/cm2, TW/cm2, PW/cm2, W/m2 or au")
+    if not 0 < number <= 1e25:
+        raise refusal(key, value, "write a positive intensity of up to 1e25 W/cm2")
+    return number
+
+
+def parse_chirp(value: Any, key: str) -> float:
+    """How fast the photon's energy rises, in atomic units."""
+    if value in (0, "0"):
+        return 0.0
+    number, unit = _number_and_unit(value, key, "0.03 eV/fs")
+    if unit.lower() in ("au", "a.u."):
+        return number
+    if unit.lower() in ("rad/fs2", "rad/fs^2", "fs-2", "fs^-2", "1/fs2", "1/fs^2"):
+        return number / FEMTOSECOND**2
+    energy, _, time = unit.partition("/")
+    if (ev := {"eV": 1.0, "ev": 1.0, "meV": 1e-3, "mev": 1e-3}.get(energy)) is None or time.lower() not in _TIMES:
+        raise refusal(key, value, "the chirp is how fast the photon's energy rises: use eV/fs, meV/fs, rad/fs2 or au")
+    return number * ev / HARTREE_EV / (_TIMES[time.lower()] * FEMTOSECOND)
+
+
+def read_scan(typed: Any, key: str, parse: Callable[[Any, str], float], space: Any = np.linspace) -> tuple[float, ...]:
+    """One value, a list, or { start, stop, count }, as rising and distinct numbers."""
+    if isinstance(typed, dict):
+        table = Section(key, typed, ("start", "stop", "count"))
+        ends = [parse(table.require(end, '"…"'), table.path(end)) for end in ("start", "stop")]
+        table.require("count", "21")
+        values = space(*ends, table.integer("count", 2, MAX_SCAN)).tolist()
+    else:
+        values = [parse(each, key) for each in (typed if isinstance(typed, list) else [typed])]
+    if not 0 < len(values) <= MAX_SCAN:
+        raise refusal(key, typed, f"give from 1 to {MAX_SCAN} values")
+    return tuple(sorted(set(values)))
+
+
+def _number_and_unit(value: Any, key: str, example: str) -> tuple[float, str]:
+    raised = _SUPERSCRIPT.sub(lambda match: "^" + unicodedata.normalize("NFKC", match[0]), str(value))
+    text = _POWER_OF_TEN.sub(lambda match: f"{match[1] or 1}e{match[2]}", tidy(raised), count=1)
+    match = re.fullmatch(f"({NUMBER})(.*)", text) if isinstance(value, str | int | float) else None
+    if not match or not isfinite(float(match[1])):
+        raise refusal(key, value, f'write one number with its unit, such as "{example}"')
+    if not match[2]:
+        raise refusal(key, value, f'the unit is missing: write "{float(match[1]):g} {example.split()[1]}"')
+    if re.match(",[0-9]", match[2]):
+        raise refusal(key, value, COMMA_CURE)
+    return float(match[1]), match[2].replace(" ", "")

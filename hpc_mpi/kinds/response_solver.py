@@ -1,0 +1,70 @@
+"""One energy of a response: the polarizabilities there, and their crossings up to the next energy."""
+
+from bisect import bisect
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.basis.error_formulas import truncation
+from hpc_mpi.dressed.crossings import crossings
+from hpc_mpi.dressed.records import MOST_CROSSINGS, by_parts
+from hpc_mpi.dressed.response import Response, Terms
+from hpc_mpi.job.model import SAME_ENERGY, Job
+from hpc_mpi.kinds.twinned import TwinnedSolver
+from hpc_mpi.planning.effort import learning_tolerance
+from hpc_mpi.solvers.engine import Engine
+
+_PER_OTHER_PART = 0.2  # the change of the real or the imaginary part passes through zero at some energies
+_ROUNDING = 1e-11
+
+
+class ResponseSolver(TwinnedSolver):
+    def prepare(self) -> dict[str, Any]:
+        self._own, self._twin = (self._states(*each) for each in self.bases)
+        return {"initial_energy": self._own[0].bound.energy, "final_energy": self._own[-1].bound.energy}
+
+    def _states(self, job: Job, engine: Engine) -> list[Response]:
+        engines = [engine] + ([self.engine(replace(job, atom=job.final_state))] if job.final_state else [])
+        first, *others = (Response(each, job.light.polarization, learning_tolerance(job)) for each in engines)
+        for final in others:
+            first.lead_to(final)
+        return [first, *others]
+
+    def fill(self, record: Array, omega: float) -> None:
+        job, before = self.header.job, sum(state.iterations for state in self._own)
+        for place, (own, twin) in enumerate(zip(self._own, self._twin, strict=True)):
+            own.residual = 0.0
+            found, in_twin = (Terms._make(part[0] for part in each(np.array([omega]))) for each in (own, twin))
+            record["step_residual"] = np.maximum(record["step_residual"], own.residual)
+            record["alpha"][place], record["excited"][place], record["background"][place] = (
+                found.alpha,
+                found.excited,
+                found.background,
+            )
+            # α is good to the square of the residual, and the element only to the first power.
+            floor = (_ROUNDING + 10 * own.residual**2) * (abs(found.alpha[0]) + found.background) * (found.alpha != 0)
+            record["alpha_error"][place] = self._error(found.alpha, in_twin.alpha, floor)
+            if not place:
+                record["element"] = found.element
+                record["element_error"] = self._error(
+                    found.element, in_twin.element, (_ROUNDING + own.residual) * abs(found.element)
+                )
+            record["on_level"] |= (abs(own.poles - omega) < own.margin).any()
+            excess = np.array(own.bound.energy + omega - own.atom.first_threshold)
+            record["is_rydberg"] |= excess < 0 and truncation(job.basis, own.atom.residual_charge, excess) > 1e-3
+        if (place := bisect(job.energies, omega * (1 + SAME_ENERGY))) < len(job.energies):
+            for kind, states in enumerate((slice(1), slice(1, 2), slice(2))[: 2 * len(self._own) - 1]):
+                between = crossings(self._own[states], self._twin[states], self.twin.weight, omega, job.energies[place])
+                for index, crossing in enumerate(between[:MOST_CROSSINGS]):
+                    record["crossings"][kind, index] = crossing
+        record["iterations"] = sum(state.iterations for state in self._own) - before
+
+    def _error(self, own: Array, twin: Array, floor: Array) -> Array:
+        change = self.twin.weight * (twin - own)
+        both = floor + _PER_OTHER_PART * abs(change)
+        # A small imaginary part is known relatively, and not only to a share of the real one.
+        with np.errstate(invalid="ignore", divide="ignore"):
+            share = np.nan_to_num(np.minimum(1, 10 * abs(np.imag(own)) / abs(own)))
+        return np.asarray(by_parts(change) + both + 1j * share * both)

@@ -1,0 +1,113 @@
+"""The shape of a pulse. The field that is absorbed is (E0/2) envelope(t) exp(−iωt), with an envelope of 1 at its peak."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import acos, log, pi, sqrt
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+
+FAINT = 1e-7  # an amplitude below this share of the largest counts as none
+FWHM_PER_DEVIATION = sqrt(8 * log(2))
+_SIN2_LOBES = 24  # of its spectrum, which falls only as the cube
+_SAMPLES = 4096
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """In atomic units, but for the peak `intensity` in W/cm². `duration` is the full width at half maximum of that.
+
+    A "measured" one has rows of detuning, amplitude and phase as its `spectrum`, evenly spaced.
+    Only a second colour has `delays`: how much later than the first it comes.
+    """
+
+    shape: str
+    duration: float
+    intensity: float
+    chirp: float = 0.0
+    spectrum: str = ""
+    delays: tuple[float, ...] = (0.0,)
+
+    def __repr__(self) -> str:
+        return f"Pulse({self.shape}, duration={self.duration:g}, intensity={self.intensity:g})"
+
+    def envelope(self, t: Array) -> Array:
+        if self.shape == "measured":
+            size = self._synthesized(t) / self._peak
+        elif self.shape == "sin2":
+            size = np.cos(pi / 2 * t / self.half_length) ** 2
+        else:
+            size = np.exp(-2 * log(2) * (t / self.duration) ** 2)
+        return np.where(abs(t) < self.half_length, size * np.exp(-0.5j * self.chirp * t * t), 0)
+
+    @cached_property
+    def half_length(self) -> float:
+        """Beyond this time there is no field."""
+        if self.shape == "measured":
+            t, size = self._in_one_period
+            return float(abs(t[size > FAINT * size.max()]).max())
+        if self.shape == "sin2":
+            return self.duration * pi / (4 * acos(2**-0.25))
+        return self.duration * sqrt(-log(FAINT) / (2 * log(2)))
+
+    def half_band(self, photons: int) -> float:
+        """How far from their central energy so many photons can reach together."""
+        if self.shape == "measured":
+            detuning, amplitude = self._rows
+            return photons * float(abs(detuning[abs(amplitude) > FAINT * abs(amplitude).max()]).max())
+        if self.shape == "sin2":
+            return _SIN2_LOBES * pi / self.half_length + photons * abs(self.chirp) * self.half_length
+        exponent = photons * complex(2 * log(2) / self.duration**2, self.chirp / 2)
+        return 2 * abs(exponent) * sqrt(-log(FAINT) / exponent.real)
+
+    @cached_property
+    def power_spectrum(self) -> tuple[Array, Array]:
+        """Detunings, and the share of the pulse's energy at each."""
+        count = int(max(_SAMPLES, 4 * self.half_length * self.half_band(1)))
+        t, step = np.linspace(-2 * self.half_length, 2 * self.half_length, count, retstep=True)
+        power = abs(np.fft.ifft(self.envelope(t))) ** 2
+        return 2 * pi * np.fft.fftfreq(count, step), power / power.sum()
+
+    @cached_property
+    def spread(self) -> float:
+        """The standard deviation of the photon's energy."""
+        detuning, share = self.power_spectrum
+        return float(np.sqrt(share @ detuning**2))
+
+    @property
+    def aliased_share(self) -> float:
+        """The energy near the ends of the time that a measured spectrum's steps can tell apart."""
+        if self.shape != "measured":
+            return 0.0
+        t, size = self._in_one_period
+        return float((size[abs(t) > 0.8 * t[-1]] ** 2).sum() / (size**2).sum())
+
+    @property
+    def measured_duration(self) -> float:
+        t, size = self._in_one_period
+        excess = size**2 - size.max() ** 2 / 2
+        first, last = np.flatnonzero(excess > 0)[[0, -1]].clip(1, len(t) - 2)
+        rise, fall = (np.interp(0, excess[pair], t[pair]) for pair in ([first - 1, first], [last + 1, last]))
+        return float(fall - rise)
+
+    @cached_property
+    def _rows(self) -> tuple[Array, Array]:
+        detuning, amplitude, phase = np.array(self.spectrum.split(), float).reshape(-1, 3).T
+        return detuning, amplitude * np.exp(1j * phase)
+
+    def _synthesized(self, t: Array) -> Array:
+        detuning, amplitude = self._rows
+        turn = np.exp(-1j * t * np.ptp(detuning) / (len(detuning) - 1))
+        return np.asarray(np.polynomial.polynomial.polyval(turn, amplitude) * np.exp(-1j * detuning[0] * t))
+
+    @cached_property
+    def _in_one_period(self) -> tuple[Array, Array]:
+        detuning, _ = self._rows
+        t = np.linspace(-1, 1, max(_SAMPLES, 16 * len(detuning))) * pi / (detuning[1] - detuning[0])
+        return t, abs(self._synthesized(t))
+
+    @cached_property
+    def _peak(self) -> float:
+        t, size = self._in_one_period
+        return float(abs(self._synthesized(t[np.argmax(size)] + (t[1] - t[0]) * np.linspace(-1, 1, 201))).max())

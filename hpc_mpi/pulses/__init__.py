@@ -1,0 +1,1 @@
+"""Ionization by pulses, in lowest order and with no time steps."""

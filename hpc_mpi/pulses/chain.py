@@ -1,0 +1,157 @@
+"""The driven chain in a pulse: i dΨ_j/dt = H Ψ_j + field(t) D Ψ_(j−1), with each step in a learnt space."""
+
+from functools import partial
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from hpc_mpi.arrays import Array, norms
+from hpc_mpi.basis.gauge_term import gauge_terms
+from hpc_mpi.job.layout import Layout
+from hpc_mpi.physics.light import Node
+from hpc_mpi.pulses.times import Times
+from hpc_mpi.solvers.engine import BoundState, Engine
+from hpc_mpi.solvers.learnt import PROBES, LearntSpace, Link, Sources
+
+
+class _Feed(NamedTuple):
+    """A term of a step's source: the state of the `earlier` step, times the fields to these `powers`."""
+
+    earlier: int
+    coefficient: complex
+    powers: Array
+    link: Link
+
+
+Terms = list[tuple[Link, Array]]
+"""A source as links with the states [row, vector] that they act on."""
+
+
+def tested(terms: Terms) -> Array:
+    return np.asarray(sum(link.tested(states) for link, states in terms))
+
+
+class Evolution(NamedTuple):
+    """By step, the damped sources and the states as [time, vector]."""
+
+    times: Times
+    sources: dict[int, Terms]
+    states: dict[int, Array]
+
+    def at_real_energies(self, step: int, detunings: Array) -> Array:
+        """The step's source, tested."""
+        return tested([(link, self.times.transform(detunings, each)) for link, each in self.sources[step]])
+
+    def strength(self, steps: list[int]) -> Array:
+        """The size of the undamped sources of some steps, as [time, any]."""
+        return np.hstack([tested(self.sources[step])[:, :PROBES] for step in steps]) / self.times.damping[:, None]
+
+
+class PulsedChain:
+    def __init__(self, layout: Layout, engine: Engine, bound: BoundState, tolerance: float) -> None:
+        self._layout, self._engine, self._bound, self._tolerance = layout, engine, bound, tolerance
+        self.residual = 0.0
+        self.forget()
+
+    def forget(self) -> None:
+        layout, system = self._layout, self._engine.system
+        atom, gauge = layout.job.atom, layout.job.light.gauge
+        self.spaces = [self._engine.space(step.symmetry) for step in layout.steps]
+        self.spaces[0].add(self._bound.vector)
+        self._initial = np.linalg.norm(self._bound.vector) * sqrt(atom.reduced_mass)
+        self._functions = [
+            np.zeros((0, len(layout.waves[layout.rows(i)]), layout.job.basis.splines)) for i in range(len(self.spaces))
+        ]
+        self._feeds: list[list[_Feed]] = []
+        added = gauge_terms(atom, system.splines, layout.steps) if gauge == "velocity" else {}
+        for index, step in enumerate(layout.steps):
+            operators = []
+            for earlier, _, coefficient in step.sources:
+                route = gauge, layout.steps[earlier].symmetry, step.symmetry
+                factor = coefficient * atom.coupling(gauge) * (1 if gauge == "length" else -1j)
+                operators.append(
+                    (earlier, factor, partial(system.dipole, *route), partial(system.transposed_dipole, *route))
+                )
+            operators += [(earlier, 1, matrix.dot, matrix.dot) for earlier, matrix in added.get(index, {}).items()]
+            self._feeds.append(
+                [
+                    _Feed(
+                        earlier,
+                        factor,
+                        np.subtract(step.node, layout.steps[earlier].node),
+                        Link(self.spaces[earlier], self.spaces[index], *both),
+                    )
+                    for earlier, factor, *both in operators
+                ]
+            )
+
+    def evolve(self, omega: float, times: Times, learn: bool) -> Evolution:
+        layout, last = self._layout, self._layout.job.light.processes[-1].node
+        evolution = Evolution(times, {}, {0: self._initial * times.damping[:, None] + 0j})
+        for index, step in list(enumerate(layout.steps))[1:]:
+            evolution.sources[index] = terms = [
+                (link, (coefficient * np.prod(times.fields.T**powers, axis=1))[:, None] * evolution.states[earlier])
+                for earlier, coefficient, powers, link in self._feeds[index]
+            ]
+            if step.node != last:
+                energies = layout.energy(step.node, omega) + times.detunings + 1j * times.epsilon
+                in_series = [(link, times.to_detunings(states)) for link, states in terms]
+                evolution.states[index] = times.to_times(self._solve(index, energies, in_series, learn))
+        return evolution
+
+    def _solve(self, index: int, energies: Array, terms: Terms, learn: bool) -> Array:
+        space, energies = self.spaces[index], energies / self._layout.job.atom.reduced_mass
+        if not learn:
+            return space.solve(energies, tested(terms)[..., None])[0][..., 0]
+        sources = Sources(
+            lambda: tested(terms)[..., None], lambda row, _: np.asarray(sum(link.whole(x[row]) for link, x in terms))
+        )
+        return self._learn(space, energies, sources, norms(tested(terms)[:, :PROBES]).max())[..., 0]
+
+    def _learn(self, space: LearntSpace, energies: Array, sources: Sources, scale: Array) -> Array:
+        states, excess = space.learn(self._engine.solver, energies, sources, self._tolerance * scale + 1e-300)
+        self.residual = max(self.residual, excess * self._tolerance)
+        return states
+
+    def readers(self, index: int, energies: Array, rows: Array, mixing: Array, filters: Array, weights: Array) -> Array:
+        """χ [energy, vector, eigenchannel], with which χ·b is what the `filters` read off the solution for a source b.
+
+        They are solved only as well as the `weights` of their energies ask.
+        """
+        space, layout, orbitals = self.spaces[index], self._layout, self._bound.orbitals
+        waves, own = layout.waves[layout.rows(index)], rows - layout.rows(index).start
+
+        def in_space() -> Array:
+            if new := [
+                space.block.project(test, waves, orbitals) for test in space.tests[len(self._functions[index]) :]
+            ]:
+                self._functions[index] = np.concatenate([self._functions[index], new])
+            functions = mixing.T @ self._functions[index][:, own]
+            return (filters.swapaxes(0, 1) @ functions.transpose(1, 2, 0)).transpose(1, 2, 0)
+
+        def whole(row: int, channel: int) -> Array:
+            functions = np.outer(mixing[:, channel], filters[row, channel])
+            return space.block.transposed_projection(functions, [waves[each] for each in own], orbitals)
+
+        scale = norms(filters) / np.maximum(weights, 1e-9)[:, None]
+        return self._learn(space, energies / layout.job.atom.reduced_mass, Sources(in_space, whole), scale)
+
+    def excitation(self, evolution: Evolution, node: Node) -> tuple[float, float, float]:
+        """The largest population of a node, what is left of it after the pulse, and how it shifts the initial state."""
+        times, mass = evolution.times, self._layout.job.atom.reduced_mass
+        population, shift = np.zeros((2, len(times.t)))
+        for index in self._layout.steps_at(node):
+            states = evolution.states[index] / times.damping[:, None]
+            if sum(node) > 1:
+                population += self.spaces[index].populations(states) / mass
+                continue
+            # Unlike ⟨Ψ|Ψ⟩, the sum over ⟨Ψ|source⟩ counts what has left the box too.
+            bras = self.spaces[index].vectors[: states.shape[1]]
+            exchange = sum(
+                damped[:, 0] / times.damping * (states @ (bras @ link.whole(np.ones(1)).conj())).conj()
+                for link, damped in evolution.sources[index]
+            )
+            population += np.cumsum(2 * exchange.imag) * times.step
+            shift += exchange.real
+        return float(population.max()), float(population[-1]), float(abs(shift).max())

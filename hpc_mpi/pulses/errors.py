@@ -1,0 +1,95 @@
+"""Yields and spectra with their errors: from the twin basis, a coarser grid of times, and the gaps between energies."""
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.basis.error_formulas import truncation
+from hpc_mpi.physics.light import Node
+from hpc_mpi.pulses.curves import MOST_POINTS, Curves
+from hpc_mpi.pulses.records import ERROR_PARTS, Shapes
+from hpc_mpi.pulses.spectra import Line
+
+ENOUGH_BEATS = 9
+_CRAMPED_WEIGHT = 3.0  # in too small a box the error falls only as 1/R0
+_PER_REARRANGEMENT = 0.2  # the change of a yield passes through zero at some energies, and its error does not
+_PER_MISS = 0.1  # in an area most of them cancel, unless the grid was cut short
+_PER_RESIDUAL = 3.0
+_LEFT_OUT = 1e-8  # the wings of the spectrum, and what is left of the period before
+
+
+def enter_process(
+    shapes: Shapes, record: Array, place: tuple[int, int], lines: list[tuple[int, Line, Line | None]], weight: float
+) -> None:
+    """`place` is the delay and the process. `lines` are the open shells, each with its line in the basis and the twin."""
+    layout, kappas = shapes.layout, len(shapes.kappas)
+    moments, job = kappas + shapes.core_momenta, layout.job
+    node, omega = job.light.processes[place[1]].node, float(record["photon_energy"])
+    totals, errors = record["totals"][place], dict(zip(ERROR_PARTS, record["totals_error"][place], strict=True))
+    by_shell = [_totals(shapes, shell, line.curves, line.curves.values[:, :moments]) for shell, line, _ in lines]
+    totals[:] = np.sum(by_shell, axis=0)
+    relative = _PER_RESIDUAL * float(record["step_residual"][0]) + _LEFT_OUT
+    aliased = job.light.order * sum(pulse.aliased_share for pulse in job.pulses)
+    for (shell, (curves, beats), twin), own in zip(lines, by_shell, strict=True):
+        values, coarse = curves.values[:, :moments], curves.values[:, moments:]
+        is_cramped = beats < ENOUGH_BEATS or _is_rydberg(shapes, node, omega)
+        factor = max(weight, _CRAMPED_WEIGHT) if beats < ENOUGH_BEATS else weight
+        in_twin = 0 * values if twin is None else twin.curves.at(curves.x.clip(*twin.curves.x[[0, -1]]))
+        twin_totals = 0 * own if twin is None else _totals(shapes, shell, twin.curves, twin.curves.values)
+        moved = _PER_REARRANGEMENT * _totals(shapes, shell, curves, abs(in_twin - values))
+        moved[kappas] = (
+            _PER_REARRANGEMENT
+            * curves.integral(abs(in_twin - values)[:, :1] * abs(curves.x - totals[kappas] / totals[0])[:, None])[0]
+        )
+        errors["box" if is_cramped else "basis"] += factor * np.hypot(
+            _change(totals, twin_totals - own, kappas + 1), moved
+        )
+        size = np.where(own != 0, own[0], 0) * np.where(np.arange(len(own)) == kappas, np.ptp(curves.x) / 4, 1)
+        errors["coarse"] += abs(_change(totals, _totals(shapes, shell, curves, coarse) - own, kappas + 1))
+        errors["coarse"] += size * (
+            aliased + (1 if len(curves.x) == MOST_POINTS else _PER_MISS) * curves.misses @ np.diff(curves.x) / own[0]
+        )
+        errors["inexact"] += size * relative
+
+        density, misses = values[:, :1], np.pad(curves.misses, 1, mode="edge")
+        pointwise = factor * _smoothed(abs(_change(values, in_twin - values, kappas))) + abs(
+            _change(values, coarse - values, kappas)
+        )
+        pointwise += (
+            relative * np.sqrt(density * density.max()) + aliased * density + np.fmax(misses[1:], misses[:-1])[:, None]
+        )
+        line = (*place, list(layout.thresholds).index(shell), slice(len(curves.x)))
+        record["electron_energy"][line] = curves.x
+        record["moments"][line], record["moments_error"][line] = values[:, :kappas], pointwise[:, :kappas]
+    if job.atom.electrons == 2 and layout.energy(node, omega) > job.atom.threshold(layout.shells + 1):
+        last = by_shell[-1][0] * layout.shells / 2  # the shells above it, as a series that falls as n⁻³
+        errors["shells"][:kappas], errors["shells"][kappas] = last, last * totals[kappas] / totals[0]
+
+
+def _totals(shapes: Shapes, shell: int, curves: Curves, values: Array) -> Array:
+    kappas = len(shapes.kappas)
+    areas = curves.integral(np.column_stack([values, values[:, 0] * curves.x]))
+    by_state = [areas[kappas + l] if n == shell else 0 for n, l in shapes.ion_states]
+    return np.array([*areas[:kappas], areas[-1], *by_state])
+
+
+def _change(values: Array, change: Array, ratios: int) -> Array:
+    """The first entries after the very first are ratios to that one, and so do not feel a common factor."""
+    result = change.copy()
+    result[..., 1:ratios] -= values[..., 1:ratios] * change[..., :1] / np.maximum(values[..., :1], 1e-300)
+    return result
+
+
+def _smoothed(changes: Array) -> Array:
+    """Where two spectra cross, the points beside tell the error."""
+    padded = np.pad(changes, [(2, 2), (0, 0)], mode="edge")
+    return np.fmax(changes, np.fmax(padded[:-4], padded[4:]) / 2)
+
+
+def _is_rydberg(shapes: Shapes, node: Node, omega: float) -> bool:
+    layout, job = shapes.layout, shapes.layout.job
+    offsets = np.linspace(-3, 3, 7) * max(pulse.spread for pulse in job.pulses)
+    excess = (
+        np.array([layout.energy(each, omega) + offsets for each in layout.nodes_before(node)])
+        - job.atom.first_threshold
+    )
+    return bool((truncation(job.basis, job.atom.residual_charge, excess[excess < 0]) > 1e-2).any())

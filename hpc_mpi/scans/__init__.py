@@ -1,0 +1,1 @@
+"""What Python returns for pulses and dressed atoms."""
