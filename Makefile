@@ -9,7 +9,7 @@ export OMPI_ALLOW_RUN_AS_ROOT := 1
 export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 endif
 
-.PHONY: setup run test test-slurm test-slurm-faults soak lint bench calibrate check-plan paper model-figures validation
+.PHONY: setup run test test-slurm test-slurm-faults soak lint bench calibrate check-plan paper figures validation
 
 setup: .venv/ready
 
@@ -55,8 +55,8 @@ paper: setup
 	done
 	$(BIN)/python benchmarks/paper_figures.py
 
-model-figures: setup
-	PYTHONPATH=tests $(BIN)/python benchmarks/model_figures.py
+figures: setup
+	PYTHONPATH=tests $(BIN)/python benchmarks/manual_figures.py
 
 validation: setup
 	PYTHONPATH=tests $(BIN)/python benchmarks/validate.py

@@ -11,7 +11,7 @@ from contextlib import chdir, suppress
 from pathlib import Path
 
 import numpy as np
-from support import assert_same_sweep, checkpoints, finish, helium, hydrogen, saved, solve, start, sweep, wait_until
+from support import assert_close, checkpoints, finish, helium, hydrogen, saved, solve, start, sweep, wait_until
 
 import hpc_mpi
 
@@ -63,7 +63,10 @@ def soak(name: str, random: np.random.Generator, kills: Counter) -> None:
         kills[moment] += status not in (0, 75)
         before, known = known, finished_points()
         assert before.items() <= known.items(), name
-    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(JOBS[name]), 1e-6)
+    survivor, undisturbed = hpc_mpi.open_result("job.h5"), solve(JOBS[name])
+    assert list(survivor.status) == list(undisturbed.status), name
+    sound = undisturbed.status == "ok"  # right on a pole there is no number to compare
+    assert_close(survivor.sigma[sound], undisturbed.sigma[sound], 1e-6)
 
 
 if __name__ == "__main__":

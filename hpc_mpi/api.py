@@ -39,7 +39,8 @@ def run(
 ) -> "Result | Any":
     """Run a sweep, or go on with the one at `output`. Collective over the mpi4py `comm`; alone without one.
 
-    Pulses and dressed atoms have result classes of their own. With no `output`, nothing stays on disk. `max_time` is in seconds,
+    Pulses and dressed atoms have result classes of their own.
+    With no `output`, nothing stays on disk. `max_time` is in seconds,
     or as the command takes it. Points that are missing or failed bring a `ResultWarning`.
     """
     _require_job(job)

@@ -19,7 +19,7 @@ def box_states(radius=260, points=420):
 
 
 def two_photon_yields(orders, t):
-    """By the final l. `orders` are pairs of the absorbed field at the times t: that of the first photon, and the second."""
+    """By the final l. `orders` are pairs of absorbed fields at the times t: of the first photon, and the second."""
     states, r = box_states()
     (s_energies, s), (p_energies, p) = states[:2]
     kept = p_energies < 12

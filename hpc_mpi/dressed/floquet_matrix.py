@@ -5,6 +5,7 @@ Block n has the energy E + nω, and a phase that makes the whole matrix symmetri
 
 from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -150,7 +151,7 @@ class FloquetMatrix(FloquetBlocks):
             {min(rows.start for (own, _), rows in self.rows_of.items() if own == n) for n, _ in self.rows_of}
         )
         levels = [slice(start, end) for start, end in zip(starts, [*starts[1:], self.size], strict=True)]
-        rising = [matrix[upper, lower] for lower, upper in zip(levels, levels[1:], strict=False)]
+        rising = [matrix[upper, lower] for lower, upper in pairwise(levels)]
         inverses = [linalg.inv(matrix[levels[0], levels[0]].toarray())]
         for level, step in zip(levels[1:], rising, strict=True):
             inverses.append(linalg.inv(matrix[level, level].toarray() - step @ (step @ inverses[-1]).T, True, False))

@@ -19,11 +19,12 @@ from hpc_mpi.solvers.mumps import MumpsSolver
 CAPACITY = 36
 _MOST_STEPS, _MOST_SHIFTS = 400, 4
 _BESIDE = 3e-5  # how far from the state the shift is put, so that its matrix is not singular
+_BOUND_TAIL = 1e-20  # of the energy: the contour absorbs as much of the bound state
 _PER_SQUARED_RESIDUAL, _ROUNDING = 3.0, 2e-15
 
 
 class FloquetState(NamedTuple):
-    """`shift` is the quasi-energy less that of the atom with no light, and `error` is the solver's, in each of its parts."""
+    """`shift` is the quasi-energy less that of the atom with no light. `error` is the solver's."""
 
     shift: complex
     error: complex
@@ -39,8 +40,11 @@ class FloquetStates:
         self, system: FloquetSystem, solver: Solver, bound: BoundState, heartbeat: Callable[[], None], alone: Any = None
     ) -> None:
         self._system, self._solver, self._heartbeat, self._alone = system, solver, heartbeat, alone
-        self._atom, self._energy = system.atom, bound.energy / system.atom.reduced_mass
-        self._initial, self._bra = bound.vector, system.field_free.block(self._atom.symmetry).overlap(bound.vector)
+        self._atom, block = system.atom, system.field_free.block(system.atom.symmetry)
+        self._initial, self._bra = bound.vector, block.overlap(bound.vector)
+        # The contour gives even the bound state a tiny width, which is no part of the rate.
+        energy = complex(-bound.vector @ block.apply(0.0, bound.vector))
+        self._energy = energy if self._atom.electrons == 2 else energy.real
 
     def __call__(
         self, dressing: Dressing, accuracy: float, earlier: FloquetState | None, is_own: bool = True
@@ -85,14 +89,18 @@ class FloquetStates:
 
             for start in starts:
                 space.add(start)
+            vector, size, gap = starts[-1], np.inf, 0.0
             while space.count < CAPACITY:
-                space.add(invert(space.vectors[-1]))
+                # Beside the state, only inverting the state itself gains anything.
+                is_near = size == np.inf or abs(target - shift) < 0.1 * gap
+                space.add(invert(vector if is_near else space.vectors[-1]))
                 energies, best, weights = self._likeliest(block, space)
                 [vector], _, [size] = space.states(energies[[best]], weights[:, [best]])
+                target, gap = energies[best], abs(np.delete(energies, best) - shift).min()
                 if size < 1e-7:
                     break
-            count, target, starts = count + space.count, energies[best], [starts[0], vector]
-            if size < 1e-5 and abs(target - shift) < 0.5 * abs(np.delete(energies, best) - shift).min():
+            count, starts = count + space.count, [starts[0], vector]
+            if size < 1e-5 and abs(target - shift) < 0.5 * gap:
                 [state] = eigenstates_near(block, self._solver, Equation(block.dressing, shift, vector, 1e-11), 1, 6)
                 if abs(state.energy - target) < 1e-4 * scale:
                     return *_by_flux(block, state.energy, invert(state.vector)), count
@@ -143,6 +151,6 @@ def _by_flux(block: Any, energy: complex, vector: Array) -> tuple[complex, compl
     imaginary = (absorbed / np.vdot(x, overlap.real @ x)).real if is_tiny else energy.imag
     return (
         complex(energy.real, imaginary),
-        complex(10 * noise, 1e-9 * abs(imaginary) + (noise**2 if is_tiny else noise)),
+        complex(10 * noise, 1e-9 * abs(imaginary) + (_BOUND_TAIL * abs(energy) if is_tiny else noise)),
         x,
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hpc_mpi.arrays import Array
 from hpc_mpi.job.records import solve_fields
 
 MOST_CROSSINGS = 12
@@ -9,7 +10,8 @@ CROSSINGS = ("tune-out", "final tune-out", "magic")
 FLOQUET_ERROR_PARTS = ("basis", "blocks", "tiny")
 """Each is also the status that it gives."""
 
-# The error of a complex number has those of its real and imaginary parts. The first axis is the initial and the final state.
+# The error of a complex number has those of its real and imaginary parts.
+# The first axis is the initial and the final state.
 RESPONSE = np.dtype(
     [
         *solve_fields(1),
@@ -38,5 +40,6 @@ def floquet_record(intensities: int) -> np.dtype:
     )
 
 
-def by_parts(change: np.ndarray | complex) -> np.ndarray:
-    return np.asarray(abs(np.real(change)) + 1j * abs(np.imag(change)))
+def by_parts(change: Array | complex) -> Array:
+    """The sizes of the real and the imaginary part."""
+    return np.asarray(abs(np.asarray(change).real) + 1j * abs(np.asarray(change).imag))

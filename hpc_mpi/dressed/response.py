@@ -9,7 +9,7 @@ from hpc_mpi.arrays import Array, norms
 from hpc_mpi.basis.error_formulas import resonance_margin
 from hpc_mpi.physics.atom import Atom, Symmetry
 from hpc_mpi.physics.chain import transfer
-from hpc_mpi.physics.light import LINEAR, Colour, Polarization
+from hpc_mpi.physics.light import LINEAR, Colour, Polarization, SecondColour
 from hpc_mpi.solvers.engine import BoundState, Engine
 from hpc_mpi.solvers.learnt import PROBES, LearntSpace, Link, Sources
 
@@ -32,12 +32,12 @@ class Response:
     def __init__(self, engine: Engine, polarization: Polarization, tolerance: float) -> None:
         self._engine, self._tolerance, self.atom = engine, tolerance, engine.system.atom
         self.bound, self.residual = engine.bound_state(1), 0.0
-        self._absorbed, self._emitted = (Colour(0, 0, tuple(each)) for each in (polarization, np.conj(polarization)))
+        self._absorbed, self._emitted = (SecondColour(0, 1, polarization).colour(each) for each in (True, False))
         atom, start = self.atom, self._holding(self.atom, self.bound)
         symmetries = [Symmetry(atom.l + change, 1 - atom.l % 2) for change in (-1, 0, 1)]
         self._spaces = [engine.space(each) for each in symmetries if atom.allows(each)]
         self._in = [self._link(start, space) for space in self._spaces]
-        self._first, self._out = np.linalg.norm(self.bound.vector, keepdims=True), dict[int, tuple[complex, Link]]()
+        self._first, self._out = norms(self.bound.vector[None]), dict[int, tuple[complex, Link]]()
         self._weights = [self._weights_of(space.symmetry.L) for space in self._spaces]
         self._levels: tuple[int, Array] = -1, np.zeros(0)
         self._factor = atom.coupling("length") ** 2 * atom.reduced_mass
@@ -55,7 +55,7 @@ class Response:
             )
             for index, space in enumerate(self._spaces):
                 if weight := paths.get(space.symmetry.L):
-                    self._out[index] = weight * np.linalg.norm(final.bound.vector), self._link(space, end)
+                    self._out[index] = weight * float(final._first[0]), self._link(space, end)
 
     def __call__(self, omegas: Array, learn: bool = True) -> Terms:
         atom, count = self.atom, len(omegas)
@@ -112,7 +112,7 @@ class Response:
         return Link(source, target, partial(system.dipole, *route), partial(system.transposed_dipole, *route))
 
     def _weights_of(self, L: int) -> Array:
-        """[absorbed or emitted first, part of α]. In light along z, the highest M has the scalar plus the tensor part."""
+        """[absorbed or emitted first, part of α]. In light along z, the highest M has scalar plus tensor."""
         l, chosen = self.atom.l, np.add(self.atom.initial_projections, self.atom.l)
         own = [
             (abs(transfer(l, L, colour)) ** 2).sum(axis=1)[chosen].mean() for colour in (self._absorbed, self._emitted)

@@ -48,7 +48,8 @@ class Job:
     """A sweep, in atomic units. Make one with `load_job` or `make_job`.
 
     `energies` rise and are distinct. `chosen` names the settings that the user left open.
-    There is one of the `pulses` for each colour, or none. A dressed atom may have a `final_state`, and `intensities` in W/cm².
+    There is one of the `pulses` for each colour, or none.
+    A dressed atom may have a `final_state`, and `intensities` in W/cm².
     """
 
     atom: Atom
@@ -72,7 +73,8 @@ class Job:
     def require_cross_sections(self, what: str) -> None:
         if self.kind != "ionization":
             raise InputError(
-                f"{what} is for cross sections in steady light, and this is a {self.kind} job. Its error bars cover the basis."
+                f"{what} is for cross sections in steady light, and this is a {self.kind} job. "
+                "Its own error bars cover the basis."
             )
 
     def __repr__(self) -> str:

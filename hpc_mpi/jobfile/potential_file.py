@@ -58,7 +58,9 @@ def _check_tail(atom: ModelAtom, path: Path, r: Array, potential: Array) -> None
         if is_steady and per_bohr * per_hartree != 1 and abs(found / (wanted * per_bohr * per_hartree) - 1) < 0.01
     ]
     if is_steady and round(found) not in (wanted, 0) and abs(found - round(found)) < 0.01:
-        cures.append("It may also be that atom.name is not the right ion." if found > 0 else "An attractive V is negative.")
+        cures.append(
+            "It may also be that atom.name is not the right ion." if found > 0 else "An attractive V is negative."
+        )
     if abs(abs(potential[-1]) / wanted - 1) < 0.01:
         cures.append("The second column seems to be rV or a charge: give V itself.")
     otherwise = "Give V in hartree at r in bohr, without the centrifugal term, out to where it is a Coulomb potential."

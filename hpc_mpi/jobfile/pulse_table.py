@@ -70,6 +70,7 @@ def _check_carrier(name: str, pulse: Pulse, omega: float, photons: int) -> None:
     if share[is_far].sum() > _LARGEST_FAR_SHARE or sqrt(photons) * pulse.spread > _WIDEST_PEAK * omega:
         raise InputError(
             f"{name} is too short for photons of {omega * HARTREE_EV:.4g} eV: in {pulse.duration / FEMTOSECOND:.3g} fs "
-            f"it has {pulse.duration * omega / 6.283:.2g} cycles, and its spectrum is so wide that absorbing and emitting "
-            "cannot be told apart (the rotating-wave form). Make it longer or less chirped, or use a time-dependent code."
+            f"it has {pulse.duration * omega / 6.283:.2g} cycles, and its spectrum is so wide that absorbing and "
+            "emitting cannot be told apart (the rotating-wave form). Make it longer or less chirped, "
+            "or use a time-dependent code."
         )

@@ -1,13 +1,14 @@
 """One energy of a Floquet sweep, at every intensity: more blocks until they no longer matter, and then the twin."""
 
 from collections import Counter
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.dressed.floquet_matrix import Dressing, FloquetSystem
-from hpc_mpi.dressed.floquet_state import FloquetStates
+from hpc_mpi.dressed.floquet_state import FloquetState, FloquetStates
 from hpc_mpi.dressed.records import by_parts
 from hpc_mpi.kinds.twinned import TwinnedSolver
 from hpc_mpi.physics.light import LINEAR
@@ -21,6 +22,8 @@ from hpc_mpi.storage.header import Header
 from hpc_mpi.sweep.kind import Resources
 
 _MOST_GROWTHS = 6
+_HOPELESS = 0.2  # a weight that more blocks will not mend
+_STRONG, _RAMP = 0.15, (0.15, 0.3, 0.5, 0.75, 1.0)  # a vector potential, and shares of the intensity
 _ONE_ELECTRON_ACCURACY = 2e-6
 _PER_OTHER_PART = 0.2  # of the relative change of the other part, since each passes through zero somewhere
 
@@ -70,11 +73,30 @@ class FloquetSolver(TwinnedSolver):
                 record["weight"][index] = min(weight, record["weight"][index])
                 record["truncation"][index] = np.maximum(truncation, record["truncation"][index])
 
+    def _first(self, explore: FloquetStates, dressing: Dressing) -> FloquetState:
+        """A strong field moves the state far into the continuum. It is then followed there from weaker ones."""
+        found = []
+        with suppress(NotLearnt):
+            found.append(explore(dressing, self._accuracy, None))
+        if not found or (found[0].weight < 0.5 and dressing.field > _STRONG * dressing.omega):
+            state, before = None, 1.0
+            with suppress(NotLearnt):
+                for share in _RAMP:
+                    guess = state and state._replace(shift=state.shift * share / before)
+                    state, before = (
+                        explore(dressing._replace(field=dressing.field * share**0.5), self._accuracy, guess),
+                        share,
+                    )
+                found += filter(None, [state])
+        if not found:
+            raise NotLearnt("no Floquet state stands out")
+        return max(found, key=lambda state: state.weight)
+
     def _converged(self, dressing: Dressing, record: Array) -> tuple[complex, Array, float, Truncation]:
         """The blocks are counted in whichever basis is cheaper."""
         job, in_twin = self.header.job, self.twin.weight < 1
         explore, other = (self._twin, self._own) if in_twin else (self._own, self._twin)
-        larger, grown = explore(dressing, self._accuracy, None), dressing
+        larger, grown = self._first(explore, dressing), dressing
         for _ in range(_MOST_GROWTHS):
             state, dressing, grown = larger, grown, grown._replace(truncation=grown.truncation.grown())
             larger = explore(grown, self._accuracy, state)
@@ -84,7 +106,7 @@ class FloquetSolver(TwinnedSolver):
                 self._accuracy * by_parts(state.shift) + 2 * state.error,
             )
             fits = floquet_bytes(job, grown.truncation.grown(), self.resources.method) < self.resources.memory
-            if (change.real <= allowed.real and change.imag <= allowed.imag) or not fits:
+            if (change.real <= allowed.real and change.imag <= allowed.imag) or not fits or larger.weight < _HOPELESS:
                 break
         second = other(dressing, self._accuracy, state, is_own=False)
         record["iterations"] += larger.iterations + second.iterations

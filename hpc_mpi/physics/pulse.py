@@ -1,4 +1,4 @@
-"""The shape of a pulse. The field that is absorbed is (E0/2) envelope(t) exp(−iωt), with an envelope of 1 at its peak."""
+"""The shape of a pulse. The field that is absorbed is (E0/2) envelope(t) exp(−iωt), and the envelope peaks at 1."""
 
 from dataclasses import dataclass
 from functools import cached_property

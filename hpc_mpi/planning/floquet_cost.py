@@ -71,6 +71,6 @@ def _check_size(job: Job, largest: Truncation, solver: str) -> None:
         limit = f"the limit is {MOST_PHOTON_BLOCKS}" if too_many else f"this machine has {node_memory() / 1e9:.3g} GB"
         raise InputError(
             f"At {job.energies[0] * HARTREE_EV:.4g} eV and {job.intensities[-1]:.3g} W/cm² the Floquet state needs "
-            f"{largest.photon_blocks} photon blocks with L up to {largest.highest_L}, in {needed / 1e9:.3g} GB, and {limit}. "
-            "Lower light.intensity or raise light.energy. So many photons are a case for a time-dependent code."
+            f"{largest.photon_blocks} photon blocks with L up to {largest.highest_L}, in {needed / 1e9:.3g} GB, "
+            f"and {limit}. Lower light.intensity or raise light.energy, or use a time-dependent code."
         )

@@ -27,7 +27,7 @@ def _settings(job: Job) -> dict[str, Any]:
     def rounded(vector: tuple[complex, ...]) -> list[complex]:
         return [complex(part) for part in np.round(vector, 12) + 0]
 
-    settings = {
+    settings: dict[str, Any] = {
         "atom.name": atom.name,
         "atom.state": atom.state,
         "atom.m": "average" if atom.m is None else atom.m,

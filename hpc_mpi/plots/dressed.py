@@ -20,7 +20,7 @@ def response_overview(result: "ResponseResult", path: FigurePath, log_energy: bo
     job, ev = result.job, result.photon_ev
     curves = {job.atom.state: result.alpha} | ({"tensor part": result.alpha_tensor} if job.atom.l else {})
     curves |= {job.final_state.state: result.final_alpha} if job.final_state else {}
-    panels = {"Polarizability, real part": ("Re α (a.u.)", np.real, curves)}
+    panels: dict[str, Any] = {"Polarizability, real part": ("Re α (a.u.)", np.real, curves)}
     if any(each.value.imag.any() for each in curves.values()):
         panels["Imaginary part"] = "Im α (a.u.)", np.imag, curves
     if job.final_state and result.element.value.any():

@@ -27,6 +27,7 @@ def pulse_overview(result: "PulseResult", path: FigurePath, energy: str | None, 
         if energy is None
         else np.argmin(abs(ev - HARTREE_EV * parse_energy(energy, "energy")))
     )
+    row: Any
     if len(delays) > 1:
         x, name, row, shown = delays, f"delay (fs), at {ev[index]:.6g} eV", np.s_[index], int(np.argmax(yields[index]))
         spectra, where = [result.spectrum(index, each) for each in range(len(x))], f"{delays[shown]:g} fs"

@@ -20,7 +20,7 @@ _LEFT_OUT = 1e-8  # the wings of the spectrum, and what is left of the period be
 def enter_process(
     shapes: Shapes, record: Array, place: tuple[int, int], lines: list[tuple[int, Line, Line | None]], weight: float
 ) -> None:
-    """`place` is the delay and the process. `lines` are the open shells, each with its line in the basis and the twin."""
+    """`place` is the delay and the process. `lines` are the open shells, each with its line and the twin's."""
     layout, kappas = shapes.layout, len(shapes.kappas)
     moments, job = kappas + shapes.core_momenta, layout.job
     node, omega = job.light.processes[place[1]].node, float(record["photon_energy"])

@@ -34,7 +34,7 @@ def _ends(pulses: Sequence[Pulse], omegas: Array, delay: float) -> Array:
 
 
 class Times:
-    """`t` are those with light. `fields` [colour, t] are for E0 = 1, without their carriers. `coarse` is for a check."""
+    """`t` are those with light. `fields` [colour, t] are for E0 = 1, without their carriers. `coarse` checks them."""
 
     def __init__(
         self, pulses: Sequence[Pulse], omegas: Array, photons: Node, delay: float, gauge: str, coarse: bool = False

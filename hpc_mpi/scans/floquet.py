@@ -19,7 +19,7 @@ _FAINT_WIDTH = 1e-12  # hartree
 MEANINGS = {
     "mixed": "no one Floquet state holds most of the initial state, so the atom has no single rate. Move off the line.",
     "blocks": "more photon blocks are needed than fit. Give each rank more memory, or lower the intensity.",
-    "tiny": 'the rate is too small for the eigenvalue to resolve. Lowest order is exact here: use light.scheme = "direct".',
+    "tiny": 'the rate is too small for the eigenvalue to resolve. Use lowest order, with light.scheme = "direct".',
 }
 
 

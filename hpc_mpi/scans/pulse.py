@@ -80,7 +80,9 @@ class PulseResult(Scan):
         factor, words = scale(self.job, self._node) / HARTREE_EV, np.full(len(energy), status)
         with np.errstate(invalid="ignore", divide="ignore"):
             ratios = [each / np.where(moments[:, :1] > 0, moments[:, :1], np.nan) for each in (moments, errors)]
-        beta = {kappa: Estimate(*(each[:, kappa // 2] for each in ratios), words.copy()) for kappa in self._kappas}
+        beta = {
+            kappa: Estimate(ratios[0][:, kappa // 2], ratios[1][:, kappa // 2], words.copy()) for kappa in self._kappas
+        }
         return Spectrum(energy * HARTREE_EV, Estimate(factor * moments[:, 0], factor * errors[:, 0], words), beta)
 
     def process(self, which: int | str) -> "PulseResult":
@@ -155,7 +157,7 @@ class PulseResult(Scan):
         parts, ev = [], self.photon_ev
         for index, delay in np.ndindex(len(ev), len(self.delay_fs)):
             electron, density, beta = self.spectrum(index, delay)
-            place = {"photon_eV": ev[index]} | {name: self.delay_fs[delay] for name in self._second_axis()}
+            place = {"photon_eV": ev[index]} | dict.fromkeys(self._second_axis(), self.delay_fs[delay])
             part = {name: np.full(len(electron), value) for name, value in place.items()} | {"electron_eV": electron}
             for name, estimate in {"density": density, **{f"beta{k}": each for k, each in beta.items()}}.items():
                 part |= estimate_columns(name, estimate)

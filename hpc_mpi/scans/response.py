@@ -99,7 +99,7 @@ class ResponseResult(Scan):
         return (error / np.maximum(alpha, 0.1 * self._records["background"][:, : len(self._states)])).max(axis=1)
 
     def _quantities(self) -> dict[str, Variable]:
-        records, found, omega = self._records, {}, self._records["photon_energy"]
+        records, found, omega = self._records, dict[str, Variable](), self._records["photon_energy"]
         for place, prefix in enumerate(("alpha", "final_alpha")[: len(self._states)]):
             for part, (suffix, what) in enumerate(_PARTS.items()):
                 found |= _complex(

@@ -27,7 +27,7 @@ class NotLearnt(Exception):
 
 
 class Sources(NamedTuple):
-    """`tested()` gives them all as [energy, test, source] for the space as it is. `whole` gives one in the whole basis."""
+    """`tested()` gives all as [energy, test, source], for the space as it is. `whole` gives one in full."""
 
     tested: Callable[[], Array]
     whole: Callable[[int, int], Array]
@@ -97,7 +97,7 @@ class LearntSpace:
         return states, norms((missed + hamiltonian[:PROBES] @ states).swapaxes(1, 2))
 
     def learn(self, solver: Solver, energies: Array, sources: Sources, allowed: Array) -> tuple[Array, float]:
-        """Solve until no residual [energy, source] is above the `allowed` one. Returns also the worst ratio of the two."""
+        """Solve until no residual [energy, source] is above the `allowed` one. Returns also their worst ratio."""
         tested = sources.tested()
         allowed, lessons = np.broadcast_to(allowed, tested.shape[::2]), np.zeros(tested.shape[::2], int)
         while True:

@@ -83,7 +83,7 @@ def test_hydrogens_quasi_energies(ev, intensity, shift, rate):
 @pytest.mark.parametrize(
     ("atom", "photons", "ev", "polarization"),
     [
-        ({"name": "H", "mass": "natural"}, 4, 4, "linear"),
+        ({"name": "H", "mass": "natural"}, 2, 8, "linear"),
         ({"name": "H", "state": "2p"}, 1, 5, "circular"),
         ("Na", 2, 3, "linear"),
         ("Ne", 2, 13, "circular"),
@@ -103,14 +103,14 @@ def test_a_weak_field_gives_lowest_order(atom, photons, ev, polarization):
 
 @pytest.mark.parametrize("method", ["krylov", "mumps"])
 def test_helium_in_a_weak_field(method):
-    basis = SMALL_HELIUM | {"splines": 30, "order": 5, "core_radius": 8} if method == "mumps" else SMALL_HELIUM
+    basis = SMALL_HELIUM | {"splines": 34, "order": 6, "core_radius": 8} if method == "mumps" else SMALL_HELIUM
     result = solve(atom="He", light=floquet(19, 1e11), basis=basis, solver={"method": method})
     flux = 1e11 / (19 * 1.602176634e-19)
-    assert abs(result.rate.value - 7.9859234e-52 * flux**2) < 3 * result.rate.error < 0.3 * result.rate.value
+    assert abs(result.rate.value - 7.9859234e-52 * flux**2) < 3 * result.rate.error < 0.1 * result.rate.value
 
 
 def test_the_gauges_agree_in_a_strong_field():
-    velocity, length = (solve(atom="H", light=floquet(17, 1e15, gauge=gauge)) for gauge in ("velocity", "length"))
+    velocity, length = (solve(atom="H", light=floquet(25, 1e15, gauge=gauge)) for gauge in ("velocity", "length"))
     assert_close([length.rate.value, length.shift_ev.value], [velocity.rate.value, velocity.shift_ev.value], 1e-5)
 
 

@@ -83,7 +83,9 @@ def test_the_bar_covers_what_a_table_leaves_open(content, largest_bar):
     assert (abs(result.amplitude - exact.amplitude) < 3 * result.amplitude_error).all()
 
 
-@pytest.mark.parametrize(("edge", "energy", "sigma"), [(0.1, 15, 0.1011889), (1e-9, 19, 0.0622772), (1e-9, 20, 0.0677399)])
+@pytest.mark.parametrize(
+    ("edge", "energy", "sigma"), [(0.1, 15, 0.1011889), (1e-9, 19, 0.0622772), (1e-9, 20, 0.0677399)]
+)
 def test_the_knots_follow_a_cage(edge, energy, sigma):
     """Hydrogen in a well like that of C60. σ is from an integration of the radial equation."""
     r = np.arange(0.005, 30, 0.01)

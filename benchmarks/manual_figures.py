@@ -1,4 +1,4 @@
-"""Draws the figures of docs/model-atoms.md: `make model-figures`. Its sweeps are kept in results/models."""
+"""Draws the figures of model atoms, pulses and dressed atoms: `make figures`. Its sweeps are kept in results/figures."""
 
 import warnings
 
@@ -17,7 +17,7 @@ COLOURS = {name: f"C{place}" for place, name in enumerate(MODELS)}
 
 
 def solved(name: str, job: hpc_mpi.Job | None = None) -> hpc_mpi.Result:
-    return hpc_mpi.run(job or hpc_mpi.load_job(f"jobs/{name}.toml"), f"results/models/{name}.h5", quiet=True)
+    return hpc_mpi.run(job or hpc_mpi.load_job(f"jobs/{name}.toml"), f"results/figures/{name}.h5", quiet=True)
 
 
 def sound(result: hpc_mpi.Result, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -96,6 +96,19 @@ def examples(figure: Figure) -> None:
         axes.legend(fontsize=8)
 
 
+def floquet(figure: Figure) -> None:
+    figure.set_size_inches(8, 4)
+    axes, dressed = figure.subplots(), solved("helium-floquet")
+    lowest = solved("helium-line", sweep_job(2, 20.73, 21.73, 201, {}))
+    for place, intensity in enumerate(dressed.intensity):
+        style = {"color": f"C{place}"}
+        axes.plot(lowest.photon_ev, lowest.rate(intensity).value, linewidth=0.7, label="lowest order", **style)
+        rates = np.where(dressed.status == "ok", dressed.rate.value, np.nan)[:, place]
+        axes.plot(dressed.photon_ev, rates, "o", markersize=4, label=f"Floquet, {intensity:.0e} W/cm²", **style)
+    axes.set(yscale="log", xlabel="photon energy (eV)", ylabel="rate (1/s)", title="He across 1s2p")
+    axes.legend(fontsize=8)
+
+
 if __name__ == "__main__":
     start_stack(mpi().COMM_SELF)  # before h5py is imported
     from paper_figures import save
@@ -103,3 +116,6 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", hpc_mpi.ResultWarning)  # flagged points are left out
     for draw in (measured, helium, examples):
         save(draw, f"models-{draw.__name__}")
+    save(floquet, "helium-floquet")
+    for name in ("helium-pulse", "hydrogen-pump-probe", "helium-tune-out"):
+        solved(name).plot(f"docs/figures/{name}.png")
