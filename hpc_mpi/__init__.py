@@ -1,4 +1,4 @@
-"""Multiphoton ionization of one- and two-electron atoms, after Mihelič and Horvat, Phys. Rev. A 103, 043108.
+"""Multiphoton ionization of atoms, after Mihelič and Horvat, Phys. Rev. A 103, 043108.
 
 The names here are the public interface (docs/python.md). Everything in the submodules is private.
 """
