@@ -1,7 +1,7 @@
 """Error bars against true errors, on random jobs that set none of their constants: `make calibrate`.
 
 The references take about an hour of one core. They are kept in results/calibration, so a second run is quick.
-With the argument `references`, only those are made.
+With the argument `references`, only those are made. With `models`, only the model atoms are tested.
 """
 
 import sys
@@ -84,6 +84,8 @@ if __name__ == "__main__":
     if sys.argv[1:] == ["references"]:
         for each in ONE_ELECTRON + MODEL_ATOMS + TWO_ELECTRONS:
             each.reference()
+    elif sys.argv[1:] == ["models"]:
+        report("Model atoms", MODEL_ATOMS, {})
     else:
         heading("Jobs", "`ok`", "Quantity", "Values", "Within 3 bars", "Median error", "Median bar", "Worst ÷ bar")
         report("One electron", ONE_ELECTRON, {})

@@ -3,9 +3,10 @@
 import sys
 from math import inf
 
-from measure import ATI, BTI, heading, row, run, sweep_job
+from measure import ATI, BTI, floquet_job, heading, row, run, sweep_job
 
 from hpc_mpi import load_job
+from hpc_mpi.kinds import kind_of
 from hpc_mpi.planning.rank_groups import choose_groups
 
 SMALL = {"splines": 60, "l_max": 3, "r0": 40, "r_max": 80, "core_radius": 14}
@@ -25,13 +26,20 @@ JOBS = {
         sweep_job(2, 15, 28, 2, {"splines": 60, "l_max": 3}, method="mumps", ranks_per_group=2),
         2,
     ),
+    "Ar, K = 2, 200 points": (sweep_job(2, 9, 25, 200, {}, atom="Ar"), 1),
+    **{
+        f"`{name}.toml`": (load_job(f"jobs/{name}.toml"), 1)
+        for name in ("helium-pulse", "hydrogen-pump-probe", "helium-tune-out")
+    },
+    "H, Floquet, 8 eV, 1e14 W/cm²": (floquet_job("H", 8, 1e14), 1),
+    "He, Floquet, 16 eV, 1e14 W/cm²": (floquet_job("He", 16, 1e14), 1),
 }
 
 if __name__ == "__main__":
     heading("Job", "Ranks", "Seconds", "÷ planned", "GB per rank", "÷ planned")
     for name, (job, ranks) in JOBS.items():
         if all(word in name for word in sys.argv[1:]):
-            teams, done = choose_groups(job, ranks, inf), run(job, ranks)
+            teams, done = choose_groups(job, ranks, inf, kind_of(job).cost), run(job, ranks)
             seconds, memory = teams.seconds(len(job.energies)), teams.bytes_per_rank
             row(
                 name,

@@ -36,7 +36,7 @@ class Run(NamedTuple):
     @property
     def per_energy(self) -> float:
         """With the fit, the checkpoint and the writing of the result."""
-        return (self.seconds - self.start_up) / len(self.result.sigma)
+        return (self.seconds - self.start_up) / len(self.result.status)
 
 
 def sweep_job(
@@ -44,6 +44,12 @@ def sweep_job(
 ) -> hpc_mpi.Job:
     energy = {"start": f"{low_ev} eV", "stop": f"{high_ev} eV", "count": count}
     return hpc_mpi.make_job(atom=atom, light={"photons": photons, "energy": energy}, basis=basis, solver=solver)
+
+
+def floquet_job(atom: str, ev: float, intensity: float) -> hpc_mpi.Job:
+    return hpc_mpi.make_job(
+        atom=atom, light={"scheme": "floquet", "energy": f"{ev} eV", "intensity": f"{intensity} W/cm2"}
+    )
 
 
 @cache

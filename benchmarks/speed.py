@@ -8,7 +8,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from measure import ATI, heading, row, run, sweep_job
+from measure import ATI, floquet_job, heading, row, run, sweep_job
 
 import hpc_mpi
 from hpc_mpi.kinds import kind_of
@@ -52,6 +52,29 @@ def models() -> None:
     for atom, binding in {"H": 13.6, "Ne": 21.6, "Ar": 15.8, "Xe": 12.1, "Na": 5.14, "Cs": 3.89}.items():
         runs = (run(sweep_job(k, 1.05 * binding / k, 1.5 * binding, 300, {}, atom)) for k in (1, 2, 3))
         row(atom, *(f"{1e3 * each.per_energy:.1f}" for each in runs))
+
+
+def other_kinds() -> None:
+    def helium(low: float, high: float, count: int, **light) -> hpc_mpi.Job:
+        return hpc_mpi.make_job(
+            atom="He", light={"energy": {"start": f"{low} eV", "stop": f"{high} eV", "count": count}, **light}
+        )
+
+    pulse = {"duration": "10 fs", "intensity": "1e10 W/cm2"}
+    print()
+    heading("Work", "Seconds", "GB")
+    for what, job in {
+        "He, K = 2, 200 energies, 13 to 24 eV": sweep_job(2, 13, 24, 200, {}),
+        "A 10 fs pulse at 100 central energies, 20.4 to 22 eV": helium(20.4, 22, 100, photons=2, pulse=pulse),
+        "The same from 13 to 24 eV": helium(13, 24, 100, photons=2, pulse=pulse),
+        "The response at 200 energies, 13 to 24 eV": helium(13, 24, 200, scheme="response"),
+        "He, K = 2, one energy": sweep_job(2, 16, 16, 1, {}),
+        "Helium's Floquet state at 16 eV and 1e14 W/cm²": floquet_job("He", 16, 1e14),
+        "Hydrogen's at 17 eV and 1e14 W/cm²": floquet_job("H", 17, 1e14),
+        "Hydrogen's at 4 eV and 1e13 W/cm²": floquet_job("H", 4, 1e13),
+    }.items():
+        done = run(job)
+        row(what, f"{done.seconds:.1f}", f"{done.memory / 1e9:.2f}")
 
 
 def twin() -> None:
@@ -173,6 +196,6 @@ if __name__ == "__main__":
     from hpc_mpi.sweep.world import mpi, start_stack
 
     start_stack(mpi().COMM_SELF)  # before h5py is imported
-    for part in (sweeps, box, models, twin, two_ranks, scaling, fits, embedded, million):
+    for part in (sweeps, box, models, other_kinds, twin, two_ranks, scaling, fits, embedded, million):
         if part.__name__ in sys.argv[1:] or not (sys.argv[1:] or part is million):
             part()

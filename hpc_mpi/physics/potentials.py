@@ -111,7 +111,7 @@ MODELS = {
     "green-sellin-zachor": Model(
         _green_sellin_zachor,
         _GREEN_SELLIN_ZACHOR,
-        "Green, Sellin and Zachor, Phys. Rev. 184, 1 (1969), as in Trinh et al., Phys. Rev. A 87, 043426 (2013)",
+        "Green, Sellin and Zachor, Phys. Rev. 184, 1 (1969), as in Trinh et al. (2013)",
     ),
     "marinescu": Model(_marinescu, _MARINESCU, "Marinescu, Sadeghpour and Dalgarno, Phys. Rev. A 49, 982 (1994)"),
     "schweizer": Model(
