@@ -1,4 +1,4 @@
-"""Draws the figures of model atoms, pulses and dressed atoms: `make figures`. Its sweeps are kept in results/figures."""
+"""Draws the figures of model atoms, pulses and dressed atoms: `make figures`. It keeps its sweeps in results."""
 
 import warnings
 

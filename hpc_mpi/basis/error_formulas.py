@@ -7,6 +7,7 @@ from hpc_mpi.basis.settings import Basis
 from hpc_mpi.physics.atom import Atom
 
 _LAST_SHARP_SHELL = 4
+_SHELLS_WITH_STRONG_SERIES = 3
 
 
 def phase_drift(basis: Basis, k: Array) -> Array:
@@ -26,6 +27,20 @@ def truncation(basis: Basis, charge: int, energy: Array) -> Array:
     if charge:
         action = action - turning * np.log((np.sqrt(end) + np.sqrt(end - turning)) / np.sqrt(turning))
     return np.where(turning > abs(end), 1.0, np.exp(-2 * np.maximum(kappa * action.real, 0)))
+
+
+def outgrows_box(atom: Atom, basis: Basis, energy: Array) -> Array:
+    """Whether these total energies lie among Rydberg states so large that the contour swallows them.
+
+    The series then looks like a continuum, and does so in any box of a similar size.
+    """
+    excess = np.asarray(energy)[..., None] - np.array(
+        [atom.threshold(n) for n in atom.shells(_SHELLS_WITH_STRONG_SERIES)]
+    )
+    is_large = (truncation(basis, atom.residual_charge, excess) > 0.05) | (
+        atom.residual_charge > -2.5 * basis.r0 * excess
+    )
+    return np.asarray(((excess < 0) & is_large).any(axis=-1))
 
 
 def core_radius_needed(charge: int, energy: Array) -> Array:

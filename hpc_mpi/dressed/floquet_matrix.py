@@ -4,7 +4,7 @@ Block n has the energy E + nω, and a phase that makes the whole matrix symmetri
 """
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,6 +12,8 @@ import numpy as np
 from scipy import linalg, sparse
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.basis.discretize import discretize
+from hpc_mpi.basis.settings import Basis
 from hpc_mpi.basis.system import Operator, Rows
 from hpc_mpi.physics.atom import Atom, Symmetry
 from hpc_mpi.physics.chain import transfer
@@ -25,6 +27,7 @@ Place = tuple[int, Symmetry]
 class Dressing(NamedTuple):
     """All that the matrix depends on, so that each rank of a group can make it. `m` is that of the initial state."""
 
+    basis: Basis
     omega: float
     field: float
     gauge: str
@@ -177,7 +180,7 @@ class FloquetMatrix(FloquetBlocks):
 class FloquetSystem:
     """To the solvers, a `Dressing` is the symmetry of a block."""
 
-    def __init__(self, system: Any, light: Light) -> None:
-        self.atom, self.field_free = system.atom, system
-        kind = FloquetMatrix if self.atom.electrons == 1 else FloquetBlocks
-        self.block: Callable[[Any], Any] = lru_cache(1)(lambda dressing: kind(system, light, dressing))
+    def __init__(self, atom: Atom, light: Light) -> None:
+        self.atom, self.field_free = atom, lru_cache(2)(partial(discretize, atom))
+        kind, field_free = FloquetMatrix if atom.electrons == 1 else FloquetBlocks, self.field_free
+        self.block: Callable[[Any], Any] = lru_cache(1)(lambda key: kind(field_free(key.basis), light, key))

@@ -6,19 +6,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.basis.settings import Basis
 from hpc_mpi.basis.system import Operator
-from hpc_mpi.dressed.floquet_matrix import Dressing, FloquetSystem, Place
+from hpc_mpi.dressed.floquet_matrix import Dressing, Place
 from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.solvers.davidson import Subspace
-from hpc_mpi.solvers.eigenstates import eigenstates_near
-from hpc_mpi.solvers.engine import BoundState
+from hpc_mpi.solvers.eigenstates import eigenstates_near, initial_state
 from hpc_mpi.solvers.gmres import Equation, Solver
+from hpc_mpi.solvers.krylov import KrylovSolver
 from hpc_mpi.solvers.learnt import NotLearnt
 from hpc_mpi.solvers.mumps import MumpsSolver
+from hpc_mpi.solvers.orbitals import core_orbitals
 
 CAPACITY = 36
 _MOST_STEPS, _MOST_SHIFTS = 400, 4
-_BESIDE = 3e-5  # how far from the state the shift is put, so that its matrix is not singular
+# How far from the state the shift is put, so that its matrix is not singular. Weak light splits a level by less.
+_BESIDE, _BESIDE_PER_PONDEROMOTIVE = (3e-10, 3e-5), 1e-3
 _BOUND_TAIL = 1e-20  # of the energy: the contour absorbs as much of the bound state
 _PER_SQUARED_RESIDUAL, _ROUNDING = 3.0, 2e-15
 
@@ -37,27 +40,27 @@ class FloquetStates:
     """In one basis. With `alone`, a communicator of one rank, MUMPS inverts each block of two electrons."""
 
     def __init__(
-        self, system: FloquetSystem, solver: Solver, bound: BoundState, heartbeat: Callable[[], None], alone: Any = None
+        self, system: Any, basis: Basis, solver: Solver, heartbeat: Callable[[], None], alone: Any = None
     ) -> None:
-        self._system, self._solver, self._heartbeat, self._alone = system, solver, heartbeat, alone
-        self._atom, block = system.atom, system.field_free.block(system.atom.symmetry)
+        self._system, self._basis, self._solver, self._heartbeat, self._alone = system, basis, solver, heartbeat, alone
+        self._atom, field_free = system.atom, system.field_free(basis)
+        orbitals, block = core_orbitals(field_free.splines, self._atom, 1), field_free.block(self._atom.symmetry)
+        bound = initial_state(field_free, KrylovSolver(field_free, heartbeat), orbitals, 1e-9, heartbeat)
         self._initial, self._bra = bound.vector, block.overlap(bound.vector)
         # The contour gives even the bound state a tiny width, which is no part of the rate.
         energy = complex(-bound.vector @ block.apply(0.0, bound.vector))
         self._energy = energy if self._atom.electrons == 2 else energy.real
+        self.bound_energy = self._atom.reduced_mass * energy.real
 
     def __call__(
         self, dressing: Dressing, accuracy: float, earlier: FloquetState | None, is_own: bool = True
     ) -> FloquetState:
         """It starts from an `earlier` state, of which only the energy is of use unless it `is_own` basis."""
-        atom, block = self._atom, self._system.block(dressing)
+        atom, block = self._atom, self._system.block(dressing._replace(basis=self._basis))
         # The term in A² is left out of the matrix. It would add this.
-        quiver = (atom.coupling("velocity") * dressing.field / (2 * dressing.omega)) ** 2 * (
-            dressing.gauge == "velocity"
-        )
-        unshifted = self._energy - quiver * atom.electrons / (
-            1 + (atom.electrons - 1) * atom.reduced_mass * atom.recoil
-        )
+        quiver = (atom.coupling("velocity") * dressing.field / (2 * dressing.omega)) ** 2
+        quiver *= atom.electrons / (1 + (atom.electrons - 1) * atom.reduced_mass * atom.recoil)
+        unshifted = self._energy - quiver * (dressing.gauge == "velocity")
         target = unshifted + (earlier.shift / atom.reduced_mass if earlier else 0)
         initial = block.spread({(0, atom.symmetry): self._initial})
         starts = [initial, block.spread(earlier.parts)] if earlier and is_own else [initial]
@@ -78,13 +81,15 @@ class FloquetStates:
     ) -> tuple[complex, complex, Array, int]:
         """A few exact solves show which state is wanted. The eigensolver then finds it from a shift beside it."""
         scale, count = self._atom.screened_charge**2, 0
+        ponderomotive = (block.dressing.field / (2 * block.dressing.omega)) ** 2
+        beside = np.clip(_BESIDE_PER_PONDEROMOTIVE * ponderomotive / scale, *_BESIDE)
         for _ in range(_MOST_SHIFTS):
-            shift, space = target + 1j * _BESIDE * scale, Subspace(block, CAPACITY)
+            shift, space = target + 1j * beside * scale, Subspace(block, CAPACITY)
 
             def invert(vector: Array, shift: complex = shift) -> Array:
                 self._heartbeat()
                 return np.asarray(
-                    self._solver.solve(Equation(block.dressing, shift, block.overlap(vector), 1e-7)).vector
+                    self._solver.solve(Equation(block.dressing, shift, block.overlap(vector), 1e-5)).vector
                 )
 
             for start in starts:
@@ -97,7 +102,7 @@ class FloquetStates:
                 energies, best, weights = self._likeliest(block, space)
                 [vector], _, [size] = space.states(energies[[best]], weights[:, [best]])
                 target, gap = energies[best], abs(np.delete(energies, best) - shift).min()
-                if size < 1e-7:
+                if size < max(1e-11, beside / 300):
                     break
             count, starts = count + space.count, [starts[0], vector]
             if size < 1e-5 and abs(target - shift) < 0.5 * gap:

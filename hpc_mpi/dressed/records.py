@@ -5,7 +5,7 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.job.records import solve_fields
 
-MOST_CROSSINGS = 12
+MOST_CROSSINGS = 24
 CROSSINGS = ("tune-out", "final tune-out", "magic")
 FLOQUET_ERROR_PARTS = ("basis", "blocks", "tiny")
 """Each is also the status that it gives."""
@@ -35,6 +35,7 @@ def floquet_record(intensities: int) -> np.dtype:
             ("shift", "<c16", (intensities,)),  # of the quasi-energy, with −Γ/2
             ("shift_error", "<c16", (intensities, len(FLOQUET_ERROR_PARTS))),
             ("weight", "<f8", (intensities,)),
+            ("is_rydberg", "u1", (intensities,)),
             ("truncation", "<i4", (intensities, 3)),
         ]
     )

@@ -1,12 +1,12 @@
 """Polarizabilities and two-photon elements: ⟨f| e·r (H − E)⁻¹ e·r |i⟩ at E = E0 ± ω, in the length form."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from hpc_mpi.arrays import Array, norms
-from hpc_mpi.basis.error_formulas import resonance_margin
+from hpc_mpi.basis.error_formulas import outgrows_box, resonance_margin
 from hpc_mpi.physics.atom import Atom, Symmetry
 from hpc_mpi.physics.chain import transfer
 from hpc_mpi.physics.light import LINEAR, Colour, Polarization, SecondColour
@@ -15,6 +15,7 @@ from hpc_mpi.solvers.learnt import PROBES, LearntSpace, Link, Sources
 
 _OFF_THE_POLE = 1e-9j  # so that a solve right on a level still has a solution
 _NARROW = 1e-6
+_HIGHEST_LINE = 60
 
 
 class Terms(NamedTuple):
@@ -85,6 +86,17 @@ class Response:
             is_sharp = (abs(levels.imag) < _NARROW) & (levels.real < self.atom.first_threshold)
             self._levels = count, abs(levels.real[is_sharp] - self.bound.energy)
         return self._levels[1]
+
+    @cached_property
+    def rough_lines(self) -> Array:
+        """Their photon energies, for as many as the box holds."""
+        levels = np.array(
+            [level for space in self._spaces for level in self.atom.levels(space.symmetry, _HIGHEST_LINE)]
+        )
+        return abs(levels[~outgrows_box(self.atom, self._engine.system.splines.basis, levels)] - self.bound.energy)
+
+    def outgrows_box(self, omegas: Array) -> Array:
+        return outgrows_box(self.atom, self._engine.system.splines.basis, self.bound.energy + omegas)
 
     @property
     def margin(self) -> float:

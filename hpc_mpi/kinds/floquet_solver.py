@@ -2,19 +2,25 @@
 
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.basis.error_formulas import outgrows_box
+from hpc_mpi.basis.settings import Basis
 from hpc_mpi.dressed.floquet_matrix import Dressing, FloquetSystem
 from hpc_mpi.dressed.floquet_state import FloquetState, FloquetStates
 from hpc_mpi.dressed.records import by_parts
-from hpc_mpi.kinds.twinned import TwinnedSolver
+from hpc_mpi.kinds.twinned import PointByPoint
 from hpc_mpi.physics.light import LINEAR
 from hpc_mpi.physics.units import field_strength
-from hpc_mpi.planning.dressing import Truncation, first_truncation
+from hpc_mpi.planning.dressing import Truncation, box_for_rydberg_states, energies_on_the_way, first_truncation
 from hpc_mpi.planning.floquet_cost import floquet_bytes
+from hpc_mpi.planning.twin import twin_in_other_box
 from hpc_mpi.solvers.krylov import KrylovSolver
 from hpc_mpi.solvers.learnt import NotLearnt
 from hpc_mpi.solvers.mumps import MumpsSolver
@@ -28,29 +34,33 @@ _ONE_ELECTRON_ACCURACY = 2e-6
 _PER_OTHER_PART = 0.2  # of the relative change of the other part, since each passes through zero somewhere
 
 
-class FloquetSolver(TwinnedSolver):
+class FloquetSolver(PointByPoint):
     def __init__(self, header: Header, resources: Resources) -> None:
-        super().__init__(header, resources._replace(method="krylov"))
-        self.resources, job = resources, header.job
-        self._systems: list[Any] = [FloquetSystem(engine.system, job.light) for _, engine in self.bases]
+        super().__init__(header, resources)
+        job, self._twin = header.job, twin_in_other_box(header.job)
+        self._systems: list[Any] = [FloquetSystem(each.atom, job.light) for each in (job, self._twin.job)]
         self._mumps = MumpsSolver(self._systems[0], resources.group, False, resources.heartbeat)
         self._accuracy = job.basis.accuracy if job.atom.electrons == 2 else _ONE_ELECTRON_ACCURACY
+        self._states = lru_cache(2)(self._states_in)
 
     def prepare(self) -> dict[str, Any]:
-        group, method, _, heartbeat = self.resources[:4]
-        bounds, direct = [engine.bound_state(1) for _, engine in self.bases], method == "mumps"
-        own, twin = (KrylovSolver(system, heartbeat) for system in self._systems)
-        self._own = FloquetStates(
-            self._systems[0], self._mumps if direct else own, bounds[0], heartbeat, group if direct else None
-        )
-        self._twin = FloquetStates(self._systems[1], twin, bounds[1], heartbeat)
-        return {"initial_energy": bounds[0].energy}
+        return {"initial_energy": self._states(self.header.job.basis)[0].bound_energy}
 
     def serve(self) -> None:
         self._mumps.serve()
 
     def release(self) -> None:
         self._mumps.close()
+        self._states.cache_clear()
+
+    def _states_in(self, basis: Basis) -> tuple[FloquetStates, FloquetStates]:
+        """And in its twin."""
+        (group, method, _, heartbeat), (own, twin) = self.resources[:4], self._systems
+        solver, alone = (self._mumps, group) if method == "mumps" else (KrylovSolver(own, heartbeat), None)
+        other = twin_in_other_box(replace(self.header.job, basis=basis)).job.basis
+        return FloquetStates(own, basis, solver, heartbeat, alone), FloquetStates(
+            twin, other, KrylovSolver(twin, heartbeat), heartbeat
+        )
 
     def fill(self, record: Array, omega: float) -> None:
         """Each initial M is a problem of its own, and their mean is reported."""
@@ -58,20 +68,28 @@ class FloquetSolver(TwinnedSolver):
         atom, is_linear = job.atom, job.light.polarization == LINEAR
         projections = Counter(abs(m) if is_linear else m for m in atom.initial_projections)
         record["weight"] = np.inf
-        for index, intensity in enumerate(job.intensities):
-            for m, count in projections.items():
-                field, truncation = float(field_strength(np.array(intensity))), first_truncation(atom, omega, intensity)
-                try:
-                    shift, errors, weight, truncation = self._converged(
-                        Dressing(omega, field, job.light.gauge, m, truncation), record
-                    )
-                except NotLearnt:  # there is no state to report, and no use in trying again
-                    shift, errors, weight = complex(np.nan, np.nan), np.full(3, complex(np.nan, np.nan)), 0.0
-                share = atom.occupancy * count / len(atom.initial_projections)
-                record["shift"][index] += share * shift
-                record["shift_error"][index] += share * errors
-                record["weight"][index] = min(weight, record["weight"][index])
-                record["truncation"][index] = np.maximum(truncation, record["truncation"][index])
+        for (index, intensity), (m, count) in product(enumerate(job.intensities), projections.items()):
+            field, truncation = float(field_strength(np.array(intensity))), first_truncation(atom, omega, intensity)
+            basis = box_for_rydberg_states(job, energies_on_the_way(atom, omega, intensity, 0.0))
+            if (
+                floquet_bytes(replace(job, basis=basis), truncation.grown(), self.resources.method)
+                > self.resources.memory
+            ):
+                basis = job.basis
+            try:
+                shift, errors, weight, truncation = self._converged(
+                    Dressing(basis, omega, field, job.light.gauge, m, truncation), record
+                )
+                record["is_rydberg"][index] |= outgrows_box(
+                    atom, basis, energies_on_the_way(atom, omega, intensity, shift.real)
+                ).any()
+            except NotLearnt:  # there is no state to report, and no use in trying again
+                shift, errors, weight = complex(np.nan, np.nan), np.full(3, complex(np.nan, np.nan)), 0.0
+            share = atom.occupancy * count / len(atom.initial_projections)
+            record["shift"][index] += share * shift
+            record["shift_error"][index] += share * errors
+            record["weight"][index] = min(weight, record["weight"][index])
+            record["truncation"][index] = np.maximum(truncation, record["truncation"][index])
 
     def _first(self, explore: FloquetStates, dressing: Dressing) -> FloquetState:
         """A strong field moves the state far into the continuum. It is then followed there from weaker ones."""
@@ -83,10 +101,8 @@ class FloquetSolver(TwinnedSolver):
             with suppress(NotLearnt):
                 for share in _RAMP:
                     guess = state and state._replace(shift=state.shift * share / before)
-                    state, before = (
-                        explore(dressing._replace(field=dressing.field * share**0.5), self._accuracy, guess),
-                        share,
-                    )
+                    state = explore(dressing._replace(field=dressing.field * share**0.5), self._accuracy, guess)
+                    before = share
                 found += filter(None, [state])
         if not found:
             raise NotLearnt("no Floquet state stands out")
@@ -94,23 +110,21 @@ class FloquetSolver(TwinnedSolver):
 
     def _converged(self, dressing: Dressing, record: Array) -> tuple[complex, Array, float, Truncation]:
         """The blocks are counted in whichever basis is cheaper."""
-        job, in_twin = self.header.job, self.twin.weight < 1
-        explore, other = (self._twin, self._own) if in_twin else (self._own, self._twin)
+        job, in_twin = replace(self.header.job, basis=dressing.basis), self._twin.weight < 1
+        explore, other = self._states(dressing.basis)[:: -1 if in_twin else 1]
         larger, grown = self._first(explore, dressing), dressing
         for _ in range(_MOST_GROWTHS):
             state, dressing, grown = larger, grown, grown._replace(truncation=grown.truncation.grown())
             larger = explore(grown, self._accuracy, state)
             record["iterations"] += state.iterations
-            change, allowed = (
-                by_parts(larger.shift - state.shift),
-                self._accuracy * by_parts(state.shift) + 2 * state.error,
-            )
+            change = by_parts(larger.shift - state.shift)
+            allowed = self._accuracy * by_parts(state.shift) + 2 * state.error
             fits = floquet_bytes(job, grown.truncation.grown(), self.resources.method) < self.resources.memory
             if (change.real <= allowed.real and change.imag <= allowed.imag) or not fits or larger.weight < _HOPELESS:
                 break
         second = other(dressing, self._accuracy, state, is_own=False)
         record["iterations"] += larger.iterations + second.iterations
-        own, moved = second if in_twin else state, self.twin.weight * by_parts(second.shift - state.shift)
+        own, moved = second if in_twin else state, self._twin.weight * by_parts(second.shift - state.shift)
         size = by_parts(own.shift)
         moved += 1j * _PER_OTHER_PART * size.imag * min(moved.real / (size.real or 1), 3 * self._accuracy)
         errors = np.array([moved, change, own.error + larger.error])

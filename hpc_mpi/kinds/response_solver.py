@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from hpc_mpi.arrays import Array
-from hpc_mpi.basis.error_formulas import truncation
 from hpc_mpi.dressed.crossings import crossings
 from hpc_mpi.dressed.records import MOST_CROSSINGS, by_parts
 from hpc_mpi.dressed.response import Response, Terms
@@ -17,7 +16,7 @@ from hpc_mpi.planning.effort import learning_tolerance
 from hpc_mpi.solvers.engine import Engine
 
 _PER_OTHER_PART = 0.2  # the change of the real or the imaginary part passes through zero at some energies
-_ROUNDING = 1e-11
+_ROUNDING = 1e-10
 
 
 class ResponseSolver(TwinnedSolver):
@@ -52,8 +51,7 @@ class ResponseSolver(TwinnedSolver):
                     found.element, in_twin.element, (_ROUNDING + own.residual) * abs(found.element)
                 )
             record["on_level"] |= (abs(own.poles - omega) < own.margin).any()
-            excess = np.array(own.bound.energy + omega - own.atom.first_threshold)
-            record["is_rydberg"] |= excess < 0 and truncation(job.basis, own.atom.residual_charge, excess) > 1e-3
+            record["is_rydberg"] |= own.outgrows_box(np.array([omega]))[0]
         if (place := bisect(job.energies, omega * (1 + SAME_ENERGY))) < len(job.energies):
             for kind, states in enumerate((slice(1), slice(1, 2), slice(2))[: 2 * len(self._own) - 1]):
                 between = crossings(self._own[states], self._twin[states], self.twin.weight, omega, job.energies[place])

@@ -1,4 +1,4 @@
-"""What the solvers of pulses and dressed atoms share: the operators of the job's basis and of its twin."""
+"""What the solvers of pulses and dressed atoms share: a record for each energy, and the operators of two bases."""
 
 import time
 from abc import ABC, abstractmethod
@@ -19,20 +19,9 @@ from hpc_mpi.sweep.kind import Resources
 from hpc_mpi.sweep.world import mpi
 
 
-class TwinnedSolver(ABC):
+class PointByPoint(ABC):
     def __init__(self, header: Header, resources: Resources) -> None:
-        self.header, self.resources, self.twin = header, resources, twin_in_other_box(header.job)
-        self._engines: list[Engine] = []
-        self.bases = [(header.job, self.engine(header.job, leads=True)), (self.twin.job, self.engine(self.twin.job))]
-
-    def engine(self, job: Job, leads: bool = False) -> Engine:
-        """The group's other ranks serve only the one that `leads`."""
-        group, method, memory, heartbeat = self.resources[:4]
-        if not leads:
-            group, method = mpi().COMM_SELF, "krylov"
-        budget = allowance(job, method, memory)._replace(tolerance=learning_tolerance(job))
-        self._engines.append(Engine(job, group, method, budget, heartbeat))
-        return self._engines[-1]
+        self.header, self.resources = header, resources
 
     @abstractmethod
     def fill(self, record: Array, omega: float) -> None: ...
@@ -50,6 +39,23 @@ class TwinnedSolver(ABC):
             record["resonant"] = record["step_residual"] > learning_tolerance(header.job)
             record["seconds"] = time.perf_counter() - started
             yield Point(record, np.zeros(header.functions_shape, complex))
+
+
+class TwinnedSolver(PointByPoint):
+    def __init__(self, header: Header, resources: Resources) -> None:
+        super().__init__(header, resources)
+        self.twin = twin_in_other_box(header.job)
+        self._engines: list[Engine] = []
+        self.bases = [(header.job, self.engine(header.job, leads=True)), (self.twin.job, self.engine(self.twin.job))]
+
+    def engine(self, job: Job, leads: bool = False) -> Engine:
+        """The group's other ranks serve only the one that `leads`."""
+        group, method, memory, heartbeat = self.resources[:4]
+        if not leads:
+            group, method = mpi().COMM_SELF, "krylov"
+        budget = allowance(job, method, memory)._replace(tolerance=learning_tolerance(job))
+        self._engines.append(Engine(job, group, method, budget, heartbeat))
+        return self._engines[-1]
 
     def serve(self) -> None:
         self._engines[0].mumps.serve()

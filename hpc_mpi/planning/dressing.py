@@ -6,13 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hpc_mpi.arrays import Array
 from hpc_mpi.basis.settings import Basis, splines_for
+from hpc_mpi.job.model import Job
 from hpc_mpi.physics.atom import Atom
 from hpc_mpi.physics.light import Light
 from hpc_mpi.physics.units import field_strength
 from hpc_mpi.planning.defaults import FEWEST_REACHES, FEWEST_SHELLS, complete_basis
 
 _FLOQUET_BOX, _FLOQUET_TAIL = 24, 250  # times 1/Z. With no fit, the contour may bend early
+_TURNING_PER_BOX, _LONGEST_FLOQUET_BOX = 1.3, 200
 
 
 class Truncation(NamedTuple):
@@ -49,6 +52,27 @@ def first_truncation(atom: Atom, omega: float, intensity: float) -> Truncation:
     spare = ceil((3.2 if atom.electrons == 1 else 1.6) / -np.log10(np.clip(traded, 1e-9, 0.3)) + 1.5 * traded)
     return Truncation(
         spare, fewest + spare - (atom.electrons == 2), atom.l + min(fewest, 5) + ceil(spare / 2) - (atom.electrons == 2)
+    )
+
+
+def energies_on_the_way(atom: Atom, omega: float, intensity: float, shift: float) -> Array:
+    """Of each block up to the first that is open, counted so that the thresholds stay where they are with no light."""
+    photons = np.arange(1, _photons_to_ionize(atom, omega, intensity) + 1)
+    return np.asarray(atom.rough_energy + shift - ponderomotive_energy(omega, intensity) + photons * omega)
+
+
+def box_for_rydberg_states(job: Job, energies: Array) -> Basis:
+    """The job's basis, or a longer one for a point that needs it. Nothing that is stored depends on the box."""
+    atom, basis = job.atom, job.basis
+    binding = atom.first_threshold - energies
+    turning = atom.residual_charge / binding[binding > 0].min(initial=np.inf)
+    steps = ceil(np.log(max(1, turning / (_TURNING_PER_BOX * basis.r0))) / np.log(1.5))  # so that points share boxes
+    r0 = basis.r0 * 1.5**steps
+    if not steps or {"r0", "r_max", "splines"} - set(job.chosen) or r0 * atom.residual_charge > _LONGEST_FLOQUET_BOX:
+        return basis
+    r_max = r0 + max(basis.r_max - basis.r0, 4 * r0)
+    return replace(
+        basis, splines=splines_for(basis.spacing, basis.order, r0, r_max, basis.core_splines), r0=r0, r_max=r_max
     )
 
 

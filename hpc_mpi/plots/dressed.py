@@ -57,6 +57,7 @@ def floquet_overview(result: "FloquetResult", path: FigurePath, log_energy: bool
         if by_intensity
         else (ev, [f"{each:.3g} W/cm²" for each in intensity])
     )
+    apart = {"linestyle": "none", "marker": "."} if (result.weight < 0.8).any() else {}  # the shift jumps at a line
     weight = Estimate(result.weight, 0 * result.weight, result.status)
     panels = {
         "Ionization rate": ("1/s", result.rate),
@@ -68,7 +69,8 @@ def floquet_overview(result: "FloquetResult", path: FigurePath, log_energy: bool
         for axes, (name, (unit, estimate)) in zip(figure.subplots(1, 3), panels.items(), strict=True):
             grid = Estimate._make(each.reshape(len(ev), -1) for each in estimate)
             for place in np.unique(np.linspace(0, len(labels) - 1, _MOST_CURVES).round().astype(int)):
-                draw_estimate(axes, x, part(grid, place if by_intensity else np.s_[:, place]), labels[place])
+                own = part(grid, place if by_intensity else np.s_[:, place])
+                draw_estimate(axes, x, own, labels[place], **apart if name == "Shift" else {})
             finish(axes, name, "intensity (W/cm²)" if by_intensity else _ENERGY, unit)
             axes.set_xscale("log" if by_intensity or log_energy else "linear")
         if (result.rate.value > 0).any():

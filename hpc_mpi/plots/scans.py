@@ -23,7 +23,7 @@ def draw_estimate(axes: Any, x: Array, estimate: Estimate, label: str | None = N
     value, error, status = estimate
     value = np.where(status == "closed", np.nan, value)
     sound = np.where(np.isin(status, SOUND), value, np.nan)
-    [line] = axes.plot(x, sound, label=label, marker="." if len(x) < FEW_POINTS else None, **style)
+    [line] = axes.plot(x, sound, label=label, **{"marker": "." if len(x) < FEW_POINTS else None} | style)
     colour = line.get_color()
     axes.fill_between(x, sound - error, sound + error, color=colour, alpha=0.3, linewidth=0)
     if (flagged := ~np.isin(status, SOUND)).any():

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hpc_mpi.arrays import Array
-from hpc_mpi.basis.error_formulas import truncation
+from hpc_mpi.basis.error_formulas import outgrows_box
 from hpc_mpi.physics.light import Node
 from hpc_mpi.pulses.curves import MOST_POINTS, Curves
 from hpc_mpi.pulses.records import ERROR_PARTS, Shapes
@@ -29,9 +29,11 @@ def enter_process(
     totals[:] = np.sum(by_shell, axis=0)
     relative = _PER_RESIDUAL * float(record["step_residual"][0]) + _LEFT_OUT
     aliased = job.light.order * sum(pulse.aliased_share for pulse in job.pulses)
+    swallowed, returning = _swallowed_share(shapes, node, omega, shapes.delays[place[0]])
+    errors["box"][:kappas] += returning * totals[0]
     for (shell, (curves, beats), twin), own in zip(lines, by_shell, strict=True):
         values, coarse = curves.values[:, :moments], curves.values[:, moments:]
-        is_cramped = beats < ENOUGH_BEATS or _is_rydberg(shapes, node, omega)
+        is_cramped = beats < ENOUGH_BEATS or swallowed > 0
         factor = max(weight, _CRAMPED_WEIGHT) if beats < ENOUGH_BEATS else weight
         in_twin = 0 * values if twin is None else twin.curves.at(curves.x.clip(*twin.curves.x[[0, -1]]))
         twin_totals = 0 * own if twin is None else _totals(shapes, shell, twin.curves, twin.curves.values)
@@ -85,11 +87,19 @@ def _smoothed(changes: Array) -> Array:
     return np.fmax(changes, np.fmax(padded[:-4], padded[4:]) / 2)
 
 
-def _is_rydberg(shapes: Shapes, node: Node, omega: float) -> bool:
+def _swallowed_share(shapes: Shapes, node: Node, omega: float, delay: float) -> tuple[float, float]:
+    """The share of the spectrum on Rydberg states too large for the box, and on those of them that return in time."""
     layout, job = shapes.layout, shapes.layout.job
-    offsets = np.linspace(-3, 3, 7) * max(pulse.spread for pulse in job.pulses)
-    excess = (
-        np.array([layout.energy(each, omega) + offsets for each in layout.nodes_before(node)])
-        - job.atom.first_threshold
+    deviations, atom = np.linspace(-4, 4, 33), job.atom
+    energies = np.add.outer(
+        [layout.energy(each, omega) for each in layout.nodes_before(node)],
+        deviations * max(pulse.spread for pulse in job.pulses),
     )
-    return bool((truncation(job.basis, job.atom.residual_charge, excess[excess < 0]) > 1e-2).any())
+    shares = outgrows_box(atom, job.basis, energies) * np.exp(-(deviations**2) / 2) / 10
+    binding = np.min(
+        [np.where(energies < atom.threshold(n), atom.threshold(n) - energies, np.inf) for n in atom.shells(3)], axis=0
+    )
+    orbit = 2 * np.pi * atom.residual_charge / (2 * binding) ** 1.5  # Kepler's period
+    return float(shares.sum()), float(
+        (shares * (orbit < abs(delay) + 2.5 * sum(pulse.duration for pulse in job.pulses))).sum()
+    )

@@ -18,6 +18,7 @@ _FAINT_WIDTH = 1e-12  # hartree
 
 MEANINGS = {
     "mixed": "no one Floquet state holds most of the initial state, so the atom has no single rate. Move off the line.",
+    "rydberg": "some photons end among Rydberg states too large for the box. Move off that threshold.",
     "blocks": "more photon blocks are needed than fit. Give each rank more memory, or lower the intensity.",
     "tiny": 'the rate is too small for the eigenvalue to resolve. Use lowest order, with light.scheme = "direct".',
 }
@@ -65,6 +66,7 @@ class FloquetResult(Scan):
         leading = np.array(FLOQUET_ERROR_PARTS)[np.argmax(parts.imag, axis=-1)]
         verdicts = [
             ("mixed", records["weight"] < SMALLEST_WEIGHT),
+            ("rydberg", records["is_rydberg"] != 0),
             ("occupied", self._on_full_shell()[:, None]),
             (np.where(abs(width) < _FAINT_WIDTH, "tiny", leading), ~(error <= LARGEST_TRUSTED_ERROR * width)),
         ]

@@ -121,7 +121,8 @@ class ResponseResult(Scan):
         verdicts = [
             ("occupied", (abs(omega[:, None] - gaps) < NEAR_FULL_SHELL).any(axis=1)),
             ("resonant", records["on_level"] != 0),
-            (np.where(records["is_rydberg"], "rydberg", "basis"), ~(self._relative_errors() <= LARGEST_TRUSTED_ERROR)),
+            ("rydberg", records["is_rydberg"] != 0),
+            ("basis", ~(self._relative_errors() <= LARGEST_TRUSTED_ERROR)),
         ]
         return found | status_variable(verdicts)
 

@@ -34,7 +34,8 @@ def eigenstates_near(block: Block, solver: Solver, shifted: Equation, count: int
 
     def invert(vector: Array) -> Array:
         solution = solver.solve(replace(shifted, source=block.overlap(vector.copy())))
-        if solution.residual > 1e-6:
+        growth = np.linalg.norm(solution.vector) / np.linalg.norm(vector)  # rounding leaves a residual in proportion
+        if solution.residual > max(1e-6, 1e-13 * growth):
             raise RuntimeError(f"No eigenstate found near {shifted.energy:.6f} hartree: {solution.trouble}.")
         return solution.vector
 

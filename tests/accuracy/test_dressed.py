@@ -66,6 +66,27 @@ def test_magic_and_tune_out_wavelengths_between_far_points():
     assert_close(there.alpha.value, there.final_alpha.value, 1e-7)
 
 
+def test_every_tune_out_between_two_points_is_found_and_no_pole():
+    found = solve(atom={"name": "H", "state": "3s"}, light=response([0.005, 0.0495])).crossings
+    assert [each.photon_ev / HARTREE_EV for each in found[1:]] == pytest.approx(
+        [0.0406043, 0.0447585, 0.0473736, 0.0491355], abs=1e-7
+    )
+    assert solve(atom={"name": "H", "state": "2p"}, light=response([0.37, 0.375, 0.38])).crossings == []
+
+
+def test_just_below_a_threshold_the_series_is_no_continuum():
+    assert list(solve(atom="H", light=response([13.5, 13.59, 13.6], "eV")).status) == ["ok", "rydberg", "rydberg"]
+    held, swallowed = (solve(atom="H", light=floquet(ev, 1e8)) for ev in (13.3, 13.55))
+    assert (held.status[0], swallowed.status[0]) == ("ok", "rydberg")
+    assert_close(held.rate.value, solve(atom="H", light={"photons": 2, "energy": "13.3 eV"}).rate(1e8).value, 1e-4)
+
+
+def test_weak_light_mixes_3s_with_3d():
+    """The values are from a separate calculation of the two levels."""
+    result = solve(atom={"name": "H", "state": "3s"}, light=floquet(5, 1e9))
+    assert_close([result.rate.value[0], result.shift_ev.value[0]], [2.330e9, 5.928e-6], 3e-4)
+
+
 def test_a_response_on_a_level_is_flagged():
     result = solve(atom="H", light=response([0.374, 0.375]))
     assert list(result.status) == ["ok", "resonant"]

@@ -207,6 +207,7 @@ def test_lowest_order_is_flagged_where_it_fails():
 
 def test_a_box_too_small_for_the_wave_packet_is_flagged():
     assert solve(atom="H", light=light(2, 20, 30), basis={"r0": 20}).status[0] == "box"
+    assert [solve(atom="H", light=light(2, 13.595, fs, 1e4)).status[0] for fs in (30, 30_000)] == ["ok", "box"]
 
 
 def test_restart_ranks_solvers_and_commands():
