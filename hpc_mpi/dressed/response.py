@@ -66,11 +66,11 @@ class Response:
         alpha, element, excited, background = np.zeros((count, 3), complex), *np.zeros((3, count), complex)
         for index, (space, link, weights) in enumerate(zip(self._spaces, self._in, self._weights, strict=True)):
             states = self._solved(space, link, shifted, learn)
-            radial = -self._factor * states @ link.tested(self._first)[PROBES:]
+            radial = -self._factor * states @ link.tested(self._first)[PROBES:].conj()  # rψ is real
             radial = np.where(is_bound, radial.real, radial).reshape(2, count)
             alpha += atom.occupancy * radial.T @ weights
             background += atom.occupancy * weights[1, 0] * abs(radial[1])
-            sizes = (abs((states @ space.overlap * states).sum(axis=1)) * is_bound).reshape(2, count)
+            sizes = (space.populations(states) * is_bound).reshape(2, count)
             excited += atom.coupling("length") ** 2 * weights[:, 0] @ sizes
             if index in self._out:
                 weight, onward = self._out[index]

@@ -38,7 +38,9 @@ def describe_job(job: "Job") -> str:
         photons += f", {count} of {second.energy * HARTREE_EV:.6g} eV{pulses[1]}"
     low, high = (f"{job.energies[end] * HARTREE_EV:.6g}" for end in (0, -1))
     energies = f"{len(job.energies)} energies from {low} to {high} eV" if len(job.energies) > 1 else f"{low} eV"
-    extras = ", then adaptive" * bool(job.adaptive) + ", length form" * (light.gauge == "length")
+    extras = ", then adaptive" * bool(job.adaptive) + ", length form" * (
+        light.gauge == "length" and light.scheme != "response"
+    )
     about = f", M = {atom.m}" * (atom.m is not None) + (f", mass {atom.mass:.7g} u" if atom.mass else "")
     model = f" (model: {atom.model})" if isinstance(atom, ModelAtom) else ""
     return f"{atom.name} {atom.state}{model}{about}: {photons}; {energies}{extras}"

@@ -45,7 +45,8 @@ def measured_pulse(path: Path, intensity: float, central: tuple[float, float]) -
     if pulse.aliased_share > LARGEST_ALIASED_SHARE:
         raise InputError(
             f"{path} is too coarse or too noisy: the pulse that it describes does not end in the time that its steps "
-            "can resolve. Give more rows, so that the amplitude and the phase change little from one to the next."
+            "can resolve. Give more rows, so that the amplitude and the phase change little from one to the next, "
+            "and check that the phase is in radians."
         )
     return replace(pulse, duration=float(f"{pulse.measured_duration:.6g}"))
 

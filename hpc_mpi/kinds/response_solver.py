@@ -16,7 +16,7 @@ from hpc_mpi.planning.effort import learning_tolerance
 from hpc_mpi.solvers.engine import Engine
 
 _PER_OTHER_PART = 0.2  # the change of the real or the imaginary part passes through zero at some energies
-_ROUNDING = 1e-10
+_ROUNDING, _PER_RESIDUAL = 1e-10, 0.1
 
 
 class ResponseSolver(TwinnedSolver):
@@ -42,8 +42,11 @@ class ResponseSolver(TwinnedSolver):
                 found.excited,
                 found.background,
             )
-            # α is good to the square of the residual, and the element only to the first power.
-            floor = (_ROUNDING + 10 * own.residual**2) * (abs(found.alpha[0]) + found.background) * (found.alpha != 0)
+            floor = (
+                (_ROUNDING + _PER_RESIDUAL * own.residual)
+                * (abs(found.alpha[0]) + found.background)
+                * (found.alpha != 0)
+            )
             record["alpha_error"][place] = self._error(found.alpha, in_twin.alpha, floor)
             if not place:
                 record["element"] = found.element

@@ -8,6 +8,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array, norms
 from hpc_mpi.basis.gauge_term import gauge_terms
+from hpc_mpi.basis.system import Operator
 from hpc_mpi.job.layout import Layout
 from hpc_mpi.physics.light import Node
 from hpc_mpi.pulses.times import Times
@@ -22,6 +23,7 @@ class _Feed(NamedTuple):
     coefficient: complex
     powers: Array
     link: Link
+    to_readers: Link
 
 
 Terms = list[tuple[Link, Array]]
@@ -33,7 +35,7 @@ def tested(terms: Terms) -> Array:
 
 
 class Evolution(NamedTuple):
-    """By step, the damped sources and the states as [time, vector]."""
+    """By step, the damped states as [time, vector], and the damped sources as the readers test them."""
 
     times: Times
     sources: dict[int, Terms]
@@ -57,43 +59,46 @@ class PulsedChain:
     def forget(self) -> None:
         layout, system = self._layout, self._engine.system
         atom, gauge = layout.job.atom, layout.job.light.gauge
-        self.spaces = [self._engine.space(step.symmetry) for step in layout.steps]
-        self.spaces[0].add(self._bound.vector)
+        self._states, self._readers = ([self._engine.space(step.symmetry) for step in layout.steps] for _ in range(2))
+        self._states[0].add(self._bound.vector)
         self._initial = np.linalg.norm(self._bound.vector) * sqrt(atom.reduced_mass)
-        self._functions = [
-            np.zeros((0, len(layout.waves[layout.rows(i)]), layout.job.basis.splines)) for i in range(len(self.spaces))
-        ]
-        self._feeds: list[list[_Feed]] = []
+        self._functions: list[list[Array]] = [[] for _ in layout.steps]  # of the readers' tests
+        self._feeds: list[list[_Feed]] = [[] for _ in layout.steps]
         added = gauge_terms(atom, system.splines, layout.steps) if gauge == "velocity" else {}
         for index, step in enumerate(layout.steps):
-            operators = []
             for earlier, _, coefficient in step.sources:
                 route = gauge, layout.steps[earlier].symmetry, step.symmetry
                 factor = coefficient * atom.coupling(gauge) * (1 if gauge == "length" else -1j)
-                operators.append(
-                    (earlier, factor, partial(system.dipole, *route), partial(system.transposed_dipole, *route))
+                self._feed(
+                    index, earlier, factor, partial(system.dipole, *route), partial(system.transposed_dipole, *route)
                 )
-            operators += [(earlier, 1, matrix.dot, matrix.dot) for earlier, matrix in added.get(index, {}).items()]
-            self._feeds.append(
-                [
-                    _Feed(
-                        earlier,
-                        factor,
-                        np.subtract(step.node, layout.steps[earlier].node),
-                        Link(self.spaces[earlier], self.spaces[index], *both),
-                    )
-                    for earlier, factor, *both in operators
-                ]
-            )
+            for earlier, matrix in added.get(index, {}).items():
+                self._feed(index, earlier, 1, matrix.dot, matrix.dot)
+
+    def _feed(self, index: int, earlier: int, factor: complex, forward: Operator, backward: Operator) -> None:
+        steps, source = self._layout.steps, self._states[earlier]
+        links = (
+            Link(source, self._states[index], forward, backward),
+            Link(source, self._readers[index], forward, backward, plain=True),
+        )
+        self._feeds[index].append(_Feed(earlier, factor, np.subtract(steps[index].node, steps[earlier].node), *links))
+
+    @property
+    def spaces(self) -> list[LearntSpace]:
+        return self._states + self._readers
 
     def evolve(self, omega: float, times: Times, learn: bool) -> Evolution:
         layout, last = self._layout, self._layout.job.light.processes[-1].node
         evolution = Evolution(times, {}, {0: self._initial * times.damping[:, None] + 0j})
         for index, step in list(enumerate(layout.steps))[1:]:
-            evolution.sources[index] = terms = [
-                (link, (coefficient * np.prod(times.fields.T**powers, axis=1))[:, None] * evolution.states[earlier])
-                for earlier, coefficient, powers, link in self._feeds[index]
+            feeds = self._feeds[index]
+            driven = [
+                (each.coefficient * np.prod(times.fields.T**each.powers, axis=1))[:, None]
+                * evolution.states[each.earlier]
+                for each in feeds
             ]
+            evolution.sources[index] = [(each.to_readers, states) for each, states in zip(feeds, driven, strict=True)]
+            terms = [(each.link, states) for each, states in zip(feeds, driven, strict=True)]
             if step.node != last:
                 energies = layout.energy(step.node, omega) + times.detunings + 1j * times.epsilon
                 in_series = [(link, times.to_detunings(states)) for link, states in terms]
@@ -101,7 +106,7 @@ class PulsedChain:
         return evolution
 
     def _solve(self, index: int, energies: Array, terms: Terms, learn: bool) -> Array:
-        space, energies = self.spaces[index], energies / self._layout.job.atom.reduced_mass
+        space, energies = self._states[index], energies / self._layout.job.atom.reduced_mass
         if not learn:
             return space.solve(energies, tested(terms)[..., None])[0][..., 0]
         sources = Sources(
@@ -119,15 +124,13 @@ class PulsedChain:
 
         They are solved only as well as the `weights` of their energies ask.
         """
-        space, layout, orbitals = self.spaces[index], self._layout, self._bound.orbitals
+        space, layout, orbitals = self._readers[index], self._layout, self._bound.orbitals
         waves, own = layout.waves[layout.rows(index)], rows - layout.rows(index).start
 
         def in_space() -> Array:
-            if new := [
-                space.block.project(test, waves, orbitals) for test in space.tests[len(self._functions[index]) :]
-            ]:
-                self._functions[index] = np.concatenate([self._functions[index], new])
-            functions = mixing.T @ self._functions[index][:, own]
+            known = self._functions[index]
+            known += [space.block.project(test.conj(), waves, orbitals) for test in space.tests[len(known) :]]
+            functions = mixing.T @ np.array(known)[:, own]
             return (filters.swapaxes(0, 1) @ functions.transpose(1, 2, 0)).transpose(1, 2, 0)
 
         def whole(row: int, channel: int) -> Array:
@@ -144,14 +147,12 @@ class PulsedChain:
         for index in self._layout.steps_at(node):
             states = evolution.states[index] / times.damping[:, None]
             if sum(node) > 1:
-                population += self.spaces[index].populations(states) / mass
+                population += self._states[index].populations(states) / mass
                 continue
             # Unlike ⟨Ψ|Ψ⟩, the sum over ⟨Ψ|source⟩ counts what has left the box too.
-            bras = self.spaces[index].vectors[: states.shape[1]]
-            exchange = sum(
-                damped[:, 0] / times.damping * (states @ (bras @ link.whole(np.ones(1)).conj())).conj()
-                for link, damped in evolution.sources[index]
-            )
+            terms = zip(self._feeds[index], evolution.sources[index], strict=True)
+            source = tested([(feed.link, damped) for feed, (_, damped) in terms])[:, PROBES:][:, : states.shape[1]]
+            exchange = (states.conj() * source).sum(axis=1) / times.damping
             population += np.cumsum(2 * exchange.imag) * times.step
             shift += exchange.real
         return float(population.max()), float(population[-1]), float(abs(shift).max())

@@ -10,7 +10,7 @@ from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.physics.chain import precedes
 from hpc_mpi.physics.light import Node
 from hpc_mpi.physics.pulse import FWHM_PER_DEVIATION
-from hpc_mpi.physics.units import field_strength
+from hpc_mpi.physics.units import LIGHT_SPEED, field_strength
 from hpc_mpi.pulses.records import Shapes
 
 LARGEST_DEPLETION = 0.05
@@ -22,7 +22,8 @@ MEANINGS = {
     "closed": "the whole spectrum is below threshold, so the yield is 0.",
     "box": "the box is too small for the wave packet of an intermediate step. Raise basis.r0.",
     "coarse": "the spectrum has structure too fine for its grid, or lies in the pulse's farthest wing.",
-    "depleted": "over 5% of the atoms leave the initial state, so lowest order fails. Lower the intensity.",
+    "depleted": "the light takes over 5% of the initial state or of an excited one. Lower the intensity.",
+    "decays": "an excited level on the way would emit spontaneously, which is left out. Shorten the pulse or delay.",
     "intense": "the light shifts a level by too much of its bandwidth, so lowest order fails. Lower the intensity.",
 }
 
@@ -42,14 +43,17 @@ def validity(shapes: Shapes, records: Array, final: Node) -> tuple[Array, dict[s
     atom, fields, photons = job.atom, _fields(job), abs(job.light.photon_energies(omega))
     bandwidth = FWHM_PER_DEVIATION * min(pulse.spread for pulse in job.pulses)
     ponderomotive = (fields / (2 * photons)) ** 2
-    population, lost, shift, is_resonant = np.zeros((4, len(records), len(shapes.delays)))
+    population, lost, shift = np.zeros((3, len(records), len(shapes.delays)))
     shift += 1.5 * ponderomotive.sum(axis=1, keepdims=True)
+    held, real = {final: scale(job, final) * _yields(shapes, records, final)}, {}
     for place, node in enumerate(shapes.passed_nodes):
         largest, left, shifted = scale(job, node) * np.moveaxis(records["excitation"][:, :, place], -1, 0)
         is_bound = (layout.energy(node, omega) < atom.first_threshold + bandwidth)[:, None]
-        population += atom.occupancy * largest * precedes(node, final)
         lost, shift = lost + atom.occupancy * largest * (is_bound | (sum(node) == 1)), shift + shifted
-        is_resonant += is_bound & (left > _STAYS_EXCITED * largest) & precedes(node, final)
+        if precedes(node, final):
+            population += atom.occupancy * largest
+            held[node], real[node] = atom.occupancy * largest, is_bound & (left > _STAYS_EXCITED * largest)
+    is_resonant = np.any([population < 0, *real.values()], axis=0)
     for place, process in enumerate(job.light.processes):
         if process.photons > 1 or process.node not in shapes.passed_nodes:  # else its flux is counted above
             lost += scale(job, process.node) * records["totals"][:, :, place, 0]
@@ -60,9 +64,36 @@ def validity(shapes: Shapes, records: Array, final: Node) -> tuple[Array, dict[s
     is_shifted = shift > bandwidth * np.where(is_resonant, LARGEST_SHIFT_ON_RESONANCE, LARGEST_SHIFT)
     return population, {
         "occupied": on_full_shell(layout, final, omega, 2 * bandwidth)[:, None],
-        "depleted": lost + _sent_down(job, photons, bandwidth)[:, None] > LARGEST_DEPLETION,
+        "depleted": (lost + _sent_down(job, photons, bandwidth)[:, None] > LARGEST_DEPLETION) | _is_emptied(held, real),
         "intense": is_shifted | is_strong.any(axis=1, keepdims=True),
+        "decays": np.any(
+            [population < 0, *(own & _decays(shapes, layout.energy(node, omega)) for node, own in real.items())], axis=0
+        ),
     }
+
+
+def _yields(shapes: Shapes, records: Array, node: Node) -> Array:
+    return records["totals"][:, :, [process.node for process in shapes.layout.job.light.processes].index(node), 0]
+
+
+def _is_emptied(held: dict[Node, Array], real: dict[Node, Array]) -> Array:
+    """Whether some step takes too much of the excited level that feeds it most."""
+    found = np.zeros(next(iter(held.values())).shape, bool)
+    for node, taken in held.items():
+        if feeding := [each for each in real if precedes(each, node) and sum(each) == sum(node) - 1]:
+            most = np.max([held[each] for each in feeding], axis=0)
+            is_real = np.any([real[each] & (held[each] == most) for each in feeding], axis=0)
+            found |= is_real & (taken > LARGEST_DEPLETION * most)
+    return found
+
+
+def _decays(shapes: Shapes, energy: Array) -> Array:
+    """Whether a level at this energy would emit while the light is on. Its rate is only guessed."""
+    job = shapes.layout.job
+    atom, span = job.atom, abs(np.array(shapes.delays)) + sum(pulse.duration for pulse in job.pulses)
+    crowding = (8 * (atom.first_threshold - energy).clip(0) / max(1, atom.residual_charge) ** 2).clip(max=1) ** 1.5
+    rate = 0.3 * (energy - atom.rough_energy) ** 2 / LIGHT_SPEED**3 * crowding
+    return np.asarray(np.outer(rate, span) > LARGEST_DEPLETION)
 
 
 def _sent_down(job: Job, photons: Array, bandwidth: float) -> Array:

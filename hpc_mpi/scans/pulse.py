@@ -23,7 +23,7 @@ DELAY = "delay_fs"
 
 
 class Spectrum(NamedTuple):
-    """Of one central energy. `density` is per eV, and the status of each estimate is that of the yield."""
+    """Of one central energy. `density` is per eV, and its status is that of the yield, or "weak" in a doubtful wing."""
 
     electron_ev: Array
     density: Estimate
@@ -77,7 +77,8 @@ class PulseResult(Scan):
             counts = f"{len(self._records)} central energies and {len(self.delay_fs)} delay(s)"
             raise InputError(f"Give the place of a point as whole numbers from 0: this result has {counts}.") from None
         energy, moments, errors = joined_spectrum(record, (delay_index, self._process))
-        factor, words = scale(self.job, self._node) / HARTREE_EV, np.full(len(energy), status)
+        factor, words = scale(self.job, self._node) / HARTREE_EV, np.full(len(energy), status, "U12")
+        words[(words == "ok") & (errors[:, 0] > LARGEST_TRUSTED_ERROR * moments[:, 0])] = "weak"
         with np.errstate(invalid="ignore", divide="ignore"):
             ratios = [each / np.where(moments[:, :1] > 0, moments[:, :1], np.nan) for each in (moments, errors)]
         beta = {

@@ -34,7 +34,7 @@ def eigenstates_near(block: Block, solver: Solver, shifted: Equation, count: int
 
     def invert(vector: Array) -> Array:
         solution = solver.solve(replace(shifted, source=block.overlap(vector.copy())))
-        growth = np.linalg.norm(solution.vector) / np.linalg.norm(vector)  # rounding leaves a residual in proportion
+        growth = float(np.linalg.norm(solution.vector) / np.linalg.norm(vector))  # the rounding grows with it
         if solution.residual > max(1e-6, 1e-13 * growth):
             raise RuntimeError(f"No eigenstate found near {shifted.energy:.6f} hartree: {solution.trouble}.")
         return solution.vector

@@ -34,13 +34,17 @@ class Sources(NamedTuple):
 
 
 class LearntSpace:
-    """`tests` are the probes, and then the orthonormal vectors V. Vectors are only ever added."""
+    """`tests` are the probes, and then the orthonormal vectors V. Vectors are only ever added.
+
+    Equations are tested with the complex conjugates of these. Without that, two outgoing waves would have
+    nearly no overlap, and the small matrix would be singular.
+    """
 
     def __init__(self, block: Block, symmetry: Symmetry, heartbeat: Callable[[], None]) -> None:
         self._heartbeat = heartbeat
         self.block, self.symmetry, self.count, self.iterations = block, symmetry, 0, 0
         self._tests = np.random.default_rng(0).normal(size=(PROBES, 2 * block.size)).view(complex) / np.sqrt(2 * PROBES)
-        self._projected = np.zeros((3, PROBES, 0), complex)  # S and H, and S with V conjugated
+        self._projected = np.zeros((2, PROBES, 0), complex)  # S and H
 
     @property
     def tests(self) -> Array:
@@ -61,7 +65,7 @@ class LearntSpace:
 
     def populations(self, states: Array) -> Array:
         """⟨x|x⟩ of states [..., vector]."""
-        known = self._projected[2, PROBES : PROBES + states.shape[-1], : states.shape[-1]]
+        known = self._projected[0, PROBES : PROBES + states.shape[-1], : states.shape[-1]]
         return abs((states.conj() * (states @ known.T)).sum(axis=-1))
 
     def whole(self, state: Array) -> Array:
@@ -78,17 +82,15 @@ class LearntSpace:
             self._tests = np.concatenate([self._tests, np.empty((min(1 + n, 24), len(new)), complex)])
         self._tests[PROBES + n] = new = new / norm
         self.count += 1
-        weighted = self.block.overlap(new)
-        columns = np.array([weighted, -self.block.apply(0.0, new), weighted.conj()]) @ self.tests.T
+        on_new, on_test = (np.array([self.block.overlap(x), -self.block.apply(0.0, x)]) for x in (new, new.conj()))
         self._projected = np.pad(self._projected, [(0, 0), (0, 1), (0, 1)])
-        self._projected[:, PROBES + n] = columns[:, PROBES:]
-        columns[2] = columns[2].conj()
-        self._projected[:, :, n] = columns
+        self._projected[:, PROBES + n] = on_test @ self.vectors.T
+        self._projected[:, :, n] = (on_new.conj() @ self.tests.T).conj()
         return True
 
     def solve(self, energies: Array, tested: Array) -> tuple[Array, Array]:
         """States [energy, vector, source] of (E S − H) x = b, and the sizes of their residuals."""
-        (overlap, hamiltonian, _), states = self._projected, np.zeros_like(tested[:, PROBES:])
+        (overlap, hamiltonian), states = self._projected, np.zeros_like(tested[:, PROBES:])
         chunk = max(1, int(_ELEMENTS_AT_ONCE / (self.count + 1) ** 2))
         for part in (slice(start, start + chunk) for start in range(0, len(energies) * bool(self.count), chunk)):
             matrices = energies[part, None, None] * overlap[PROBES:] - hamiltonian[PROBES:]
@@ -130,9 +132,12 @@ class LearntSpace:
 
 
 class Link:
-    """An operator from one space to another, with its transpose."""
+    """An operator from one space to another, with its transpose. If `plain`, the tests are not conjugated."""
 
-    def __init__(self, source: LearntSpace, target: LearntSpace, forward: Operator, backward: Operator) -> None:
+    def __init__(
+        self, source: LearntSpace, target: LearntSpace, forward: Operator, backward: Operator, plain: bool = False
+    ) -> None:
+        self._turned: Callable[[Array], Array] = np.asarray if plain else np.conj
         self.source, self.target, self._forward, self._backward = source, target, forward, backward
         self._matrix, self._of_first = np.zeros((0, 0), complex), np.zeros(0, complex)
 
@@ -148,10 +153,11 @@ class Link:
         if (rows, columns) != (len(tests), len(vectors)):
             self._matrix = np.pad(self._matrix, [(0, len(tests) - rows), (0, len(vectors) - columns)])
             for row in range(rows, len(tests)) if columns > 1 else ():
-                self._matrix[row, :columns] = vectors[:columns] @ self._backward(tests[row])
+                self._matrix[row, :columns] = vectors[:columns] @ self._backward(self._turned(tests[row]))
             if columns == 1:  # as for a bound state, whose image is worth keeping
-                self._matrix[rows:, 0] = tests[rows:] @ self._of_first
+                self._matrix[rows:, 0] = self._turned(tests[rows:] @ self._turned(self._of_first))
             for column in range(columns, len(vectors)):
                 image = self._forward(vectors[column])
-                self._matrix[:, column], self._of_first = tests @ image, self._of_first if column else image
+                self._matrix[:, column] = self._turned(tests @ self._turned(image))
+                self._of_first = self._of_first if column else image
         return self._matrix

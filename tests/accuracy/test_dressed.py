@@ -78,7 +78,8 @@ def test_just_below_a_threshold_the_series_is_no_continuum():
     assert list(solve(atom="H", light=response([13.5, 13.59, 13.6], "eV")).status) == ["ok", "rydberg", "rydberg"]
     held, swallowed = (solve(atom="H", light=floquet(ev, 1e8)) for ev in (13.3, 13.55))
     assert (held.status[0], swallowed.status[0]) == ("ok", "rydberg")
-    assert_close(held.rate.value, solve(atom="H", light={"photons": 2, "energy": "13.3 eV"}).rate(1e8).value, 1e-4)
+    lowest = solve(atom="H", light={"photons": 2, "energy": "13.3 eV"}).rate(1e8).value
+    assert abs(held.rate.value - lowest) < 3 * held.rate.error
 
 
 def test_weak_light_mixes_3s_with_3d():

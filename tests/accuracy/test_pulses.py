@@ -205,6 +205,22 @@ def test_lowest_order_is_flagged_where_it_fails():
     assert list(down.status) == ["ok", "depleted"]
 
 
+def test_a_level_on_the_way_may_be_emptied_or_decay():
+    probe = {"duration": "200 fs", "intensity": "3e9 W/cm2", "delay": "600 fs"}
+    result = solve(
+        atom="H", light=light(1, 10.2, 20, 1e8, second={"energy": "1.8897 eV", "photons": 2, "pulse": probe})
+    )
+    assert [result.at_intensity(None, each).status[0, 0] for each in (1e6, 3e9)] == ["ok", "depleted"]
+    assert [solve(atom="H", light=light(2, 10.20426984, fs, 1e-3)).status[0] for fs in (1e4, 1e7)] == ["ok", "decays"]
+
+
+def test_a_pulse_that_straddles_the_threshold_on_the_way():
+    """The value is from a separate calculation in time."""
+    result = solve(atom="H", light=light(2, 13, 3, 1e8))
+    assert_within_bars(result.yields, 5.291995e-15, 1e-6)
+    assert result.yields.error < 1e-5 * result.yields.value
+
+
 def test_a_box_too_small_for_the_wave_packet_is_flagged():
     assert solve(atom="H", light=light(2, 20, 30), basis={"r0": 20}).status[0] == "box"
     assert [solve(atom="H", light=light(2, 13.595, fs, 1e4)).status[0] for fs in (30, 30_000)] == ["ok", "box"]
