@@ -75,7 +75,7 @@ def _read_job(typed: dict[str, Any], folder: Path) -> Job:
     if light.scheme in DRESSED:
         basis = dressed_basis(atom, light, energies, final_state, intensities, given)
     else:
-        basis = complete_basis(atom, light, reached, extraction.n_max, given, bool(pulses))
+        basis = complete_basis(atom, light, reached, extraction.n_max, given, pulses)
     chosen = tuple(field.name for field in fields(Basis) if field.name not in given)
     chosen += tuple(key for key, name in (("n_max", "extraction"), ("tolerance", "solver")) if key not in tables[name])
     job = Job(atom, light, energies, basis, extraction, solver, adaptive, chosen, "", pulses, final_state, intensities)

@@ -98,10 +98,15 @@ def _digits_beyond_default(given: dict[str, Any]) -> float:
 
 
 def complete_basis(
-    atom: Atom, light: Light, energies: tuple[float, ...], n_max: int, given: dict[str, Any], is_pulsed: bool = False
+    atom: Atom,
+    light: Light,
+    energies: tuple[float, ...],
+    n_max: int,
+    given: dict[str, Any],
+    pulses: tuple[Pulse, ...] = (),
 ) -> Basis:
     rules, omega = _RULES[atom.electrons], np.array(energies)
-    rules = replace(rules, beats=max(rules.beats, _BEATS_OF_PULSES * is_pulsed))
+    rules = _for_pulses(rules, atom, pulses) if pulses else rules
     digits = _digits_beyond_default(given) * (atom.electrons == 2)  # one electron is cheap, and always gets 1e-6
     scale = 1 / max(1, atom.residual_charge)
     order, theta = given.get("order", rules.order), given.get("theta", 0.7)
@@ -139,6 +144,13 @@ def complete_basis(
         accuracy=given.get("accuracy", Basis.accuracy),
         core_splines=in_core,
     )
+
+
+def _for_pulses(rules: _Rules, atom: Atom, pulses: tuple[Pulse, ...]) -> _Rules:
+    """The box need hold no orbit that takes longer than the light lasts."""
+    span = max(map(abs, pulses[-1].delays)) + 2.5 * sum(pulse.duration for pulse in pulses)
+    reached = 2.5 * (atom.residual_charge**2 * span) ** (2 / 3) if atom.residual_charge else np.inf
+    return replace(rules, beats=max(rules.beats, _BEATS_OF_PULSES), largest_box=min(rules.largest_box, reached))
 
 
 def default_core_splines(atom: Atom) -> int:
