@@ -3,13 +3,14 @@ BIN := .venv/bin
 CORES := $(shell nproc)
 RANKS ?= $(CORES)
 KILLS ?= 1000
+PYTEST := $(BIN)/pytest -q --numprocesses $(shell [ $(CORES) -lt 4 ] && echo $(CORES) || echo 4) --dist worksteal
 MPIRUN := mpirun --oversubscribe
 ifeq ($(shell id -u),0)
 export OMPI_ALLOW_RUN_AS_ROOT := 1
 export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 endif
 
-.PHONY: setup run test test-slurm test-slurm-faults soak lint bench calibrate check-plan paper figures validation
+.PHONY: setup run test test-long test-slurm test-slurm-faults soak lint bench calibrate check-plan paper figures validation
 
 setup: .venv/ready
 
@@ -23,7 +24,10 @@ run: setup
 	$(BIN)/hpc-mpi plot results/helium-small.h5
 
 test: setup
-	$(BIN)/pytest -q --numprocesses $(shell [ $(CORES) -lt 4 ] && echo $(CORES) || echo 4) --dist worksteal
+	$(PYTEST)
+
+test-long: setup
+	$(PYTEST) -m long
 
 test-slurm: setup
 	scripts/with-private-slurm.sh $(BIN)/pytest -q -m slurm --numprocesses 3 tests/cluster

@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -28,3 +29,11 @@ def comm():
 @pytest.fixture(autouse=True)
 def _in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    long = {line for line in Path(__file__).with_name("long.txt").read_text().splitlines() if not line.startswith("#")}
+    for item in items:
+        if {item.name, item.originalname} & long:
+            item.add_marker("long")
