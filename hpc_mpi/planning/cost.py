@@ -24,6 +24,7 @@ from hpc_mpi.solvers.allowance import Allowance
 LONGEST_SLICE = 64
 _PER_ROUGH_ITERATION = 0.7
 _FEWEST_LESSONS = 10
+_FIRST_LESSON = 2.5  # times a later one, since it also has to find the channels
 PYTHON_BYTES = 110e6
 _REFERENCE_SPEED = 40e9
 _MOST_ENTRIES = 2**30  # MUMPS orders the whole matrix on one rank, with a 32-bit index for both triangles
@@ -91,7 +92,7 @@ def learnt_cost(job: Job, solver: str, times: int, shells: int) -> Cost:
     width = 8 * sum(pulse.spread for pulse in job.pulses)
     k = wave_numbers(job.atom, job.light, np.array([job.energies[0] - width / 2, job.energies[-1] + width / 2]))
     turns = np.mean([np.ptp(k[step.node]) for step in steps]) * job.basis.r0 * bool(job.pulses) * shells**1.5
-    lessons, points = float(_FEWEST_LESSONS + 0.3 * turns), len(job.energies)
+    lessons, points = float(_FEWEST_LESSONS + 0.5 * turns), len(job.energies)
     lessons, with_twin = min(lessons, points * 2 * _FEWEST_LESSONS * shells), 1.5 + 0.7 * (job.atom.electrons == 1)
     each = len(steps) * (2e-3 + 2e-5 * times + 2e-5 * job.basis.splines * shells**2 * bool(job.pulses))
     each *= len(job.pulses[-1].delays) if job.pulses else 1
@@ -127,7 +128,7 @@ def _in_split_spaces(job: Job) -> Cost:
     )
     return Cost(
         "krylov",
-        teacher.setup_seconds,
+        teacher.setup_seconds + _FIRST_LESSON * (teacher.point_seconds + 10 * banded),
         0,
         banded + _fit_seconds(job),
         own,

@@ -149,7 +149,7 @@ def complete_basis(
 def _for_pulses(rules: _Rules, atom: Atom, pulses: tuple[Pulse, ...]) -> _Rules:
     """The box need hold no orbit that takes longer than the light lasts."""
     span = max(map(abs, pulses[-1].delays)) + 2.5 * sum(pulse.duration for pulse in pulses)
-    reached = 2.5 * (atom.residual_charge**2 * span) ** (2 / 3) if atom.residual_charge else np.inf
+    reached = 1.5 * (atom.residual_charge**2 * span) ** (2 / 3) if atom.residual_charge else np.inf
     return replace(rules, beats=max(rules.beats, _BEATS_OF_PULSES), largest_box=min(rules.largest_box, reached))
 
 

@@ -55,6 +55,6 @@ def learning_tolerance(job: Job) -> float:
     """Of the residuals in learnt spaces."""
     if "tolerance" not in job.chosen:
         return job.solver.tolerance
-    return (
-        min(job.basis.accuracy, 1e-3) / 100 if job.atom.electrons == 2 else 1e-7 if job.pulses else job.solver.tolerance
-    )
+    if job.atom.electrons == 1:
+        return 1e-7 if job.pulses else job.solver.tolerance
+    return min(job.basis.accuracy, 1e-3) / (10 if job.pulses and len(job.energies) >= LONG_SWEEP else 100)
