@@ -25,6 +25,4 @@ class PotentialTail:
         gain = self._depths[l] / np.sqrt(squared)  # in the local wave number
         pieces = np.diff(self._r[inside]) * (gain[inside][1:] + gain[inside][:-1]) / 2
         to_come = np.append(pieces, self._weights_beyond @ gain[self._inside :])[::-1].cumsum()[::-1]
-        bend = (self._r[1] - self._r[0]) * np.gradient(gain[inside], edge_order=2) / 12  # Euler and Maclaurin
-        to_come += bend - bend[-1]
         return np.asarray(-1j * to_come - (self._depths[l] / (2 * squared))[inside])

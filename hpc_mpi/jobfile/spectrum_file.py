@@ -57,7 +57,7 @@ def _check_rows(path: Path, ev: Array, amplitude: Array, phase: Array, lines: Ar
     if (bad := np.diff(ev) <= 0).any():
         raise InputError(
             f"{path} is unordered: the energy does not rise at line {lines[1:][bad][0]}. "
-            "Sort the rows, and give each energy once."
+            "Give the energy in the first column, sort the rows by it, and give each energy once."
         )
     if not amplitude.any():
         raise InputError(f"{path} is empty: every amplitude is zero. Check that they are in the second column.")

@@ -24,7 +24,7 @@ from hpc_mpi.solvers.allowance import Allowance
 LONGEST_SLICE = 64
 _PER_ROUGH_ITERATION = 0.7
 _FEWEST_LESSONS = 10
-_FIRST_LESSON = 2.5  # times a later one, since it also has to find the channels
+_FIRST_LESSON = 5.0  # times a later one, since it also has to find the channels
 PYTHON_BYTES = 110e6
 _REFERENCE_SPEED = 40e9
 _MOST_ENTRIES = 2**30  # MUMPS orders the whole matrix on one rank, with a 32-bit index for both triangles
@@ -128,7 +128,7 @@ def _in_split_spaces(job: Job) -> Cost:
     )
     return Cost(
         "krylov",
-        teacher.setup_seconds + _FIRST_LESSON * (teacher.point_seconds + 10 * banded),
+        teacher.setup_seconds + _FIRST_LESSON * teacher.point_seconds,
         0,
         banded + _fit_seconds(job),
         own,

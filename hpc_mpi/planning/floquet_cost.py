@@ -15,7 +15,7 @@ from hpc_mpi.planning.machine import gemm_speed, node_memory
 
 MOST_PHOTON_BLOCKS = 150
 _KEPT_VECTORS = 130  # of the search, with their products
-_STEPS = 110  # of Davidson's method, in all bases together and counted as in the job's own
+_STEPS = 50  # of Davidson's method, in all bases together and counted as in the job's own
 
 
 def _sizes(job: Job, truncation: Truncation) -> list[int]:
@@ -31,7 +31,7 @@ def floquet_bytes(job: Job, truncation: Truncation, solver: str) -> float:
     if job.atom.electrons == 1:
         return PYTHON_BYTES + 2 * vectors + 16 * (levels + 4) * (0.75 * sum(sizes)) ** 2
     whole = in_whole_basis(job, solver)
-    return 1.6 * whole.own_bytes + 1.5 * vectors + levels * len(sizes) / 2 * whole.shared_bytes
+    return 1.6 * whole.own_bytes + 0.6 * vectors + levels * len(sizes) / 2 * whole.shared_bytes
 
 
 def floquet_cost(job: Job, solver: str) -> Cost:
