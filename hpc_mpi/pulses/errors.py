@@ -27,44 +27,41 @@ def enter_process(
     totals, errors = record["totals"][place], dict(zip(ERROR_PARTS, record["totals_error"][place], strict=True))
     by_shell = [_totals(shapes, shell, line.curves, line.curves.values[:, :moments]) for shell, line, _ in lines]
     totals[:] = np.sum(by_shell, axis=0)
-    relative = _PER_RESIDUAL * float(record["step_residual"][0]) + _LEFT_OUT
+    inexact = _PER_RESIDUAL * float(record["step_residual"][0]) + _LEFT_OUT
     aliased = job.light.order * sum(pulse.aliased_share for pulse in job.pulses)
     swallowed, returning = _swallowed_share(shapes, node, omega, shapes.delays[place[0]])
     errors["box"][:kappas] += returning * totals[0]
     for (shell, (curves, beats), twin), own in zip(lines, by_shell, strict=True):
         values, coarse = curves.values[:, :moments], curves.values[:, moments:]
-        is_cramped = beats < ENOUGH_BEATS or swallowed > 0
         factor = max(weight, _CRAMPED_WEIGHT) if beats < ENOUGH_BEATS else weight
         in_twin = 0 * values if twin is None else twin.curves.at(curves.x.clip(*twin.curves.x[[0, -1]]))
         twin_totals = 0 * own if twin is None else _totals(shapes, shell, twin.curves, twin.curves.values)
-        moved = _PER_REARRANGEMENT * _totals(shapes, shell, curves, abs(in_twin - values))
-        moved[kappas] = (
-            _PER_REARRANGEMENT
-            * curves.integral(abs(in_twin - values)[:, :1] * abs(curves.x - totals[kappas] / totals[0])[:, None])[0]
-        )
-        errors["box" if is_cramped else "basis"] += factor * np.hypot(
-            _change(totals, twin_totals - own, kappas + 1), moved
-        )
-        size = np.where(own != 0, own[0], 0) * np.where(np.arange(len(own)) == kappas, np.ptp(curves.x) / 4, 1)
-        errors["coarse"] += abs(_change(totals, _totals(shapes, shell, curves, coarse) - own, kappas + 1))
-        errors["coarse"] += size * (
-            aliased + (1 if len(curves.x) == MOST_POINTS else _PER_MISS) * curves.misses @ np.diff(curves.x) / own[0]
-        )
-        errors["inexact"] += size * relative
+        moved = _totals(shapes, shell, curves, abs(in_twin - values))
+        from_mean = abs(curves.x - totals[kappas] / totals[0])[:, None]
+        moved[kappas] = curves.integral(abs(in_twin - values)[:, :1] * from_mean)[0]
+        by_twin = np.hypot(_change(totals, twin_totals - own, kappas + 1), _PER_REARRANGEMENT * moved)
+        errors["box" if beats < ENOUGH_BEATS or swallowed else "basis"] += factor * by_twin
 
-        density, misses = values[:, :1], np.pad(curves.misses, 1, mode="edge")
-        pointwise = factor * _smoothed(abs(_change(values, in_twin - values, kappas))) + abs(
-            _change(values, coarse - values, kappas)
-        )
-        pointwise += (
-            relative * np.sqrt(density * density.max()) + aliased * density + np.fmax(misses[1:], misses[:-1])[:, None]
-        )
+        size = np.where(own != 0, own[0], 0) * np.where(np.arange(len(own)) == kappas, np.ptp(curves.x) / 4, 1)
+        missed = (1 if len(curves.x) == MOST_POINTS else _PER_MISS) * curves.misses @ np.diff(curves.x) / own[0]
+        errors["coarse"] += abs(_change(totals, _totals(shapes, shell, curves, coarse) - own, kappas + 1))
+        errors["coarse"] += size * (aliased + missed)
+        errors["inexact"] += size * inexact
+
+        pointwise = factor * _smoothed(abs(_change(values, in_twin - values, kappas)))
+        pointwise += abs(_change(values, coarse - values, kappas)) + _density_floor(curves, inexact, aliased)
         line = (*place, list(layout.thresholds).index(shell), slice(len(curves.x)))
         record["electron_energy"][line] = curves.x
         record["moments"][line], record["moments_error"][line] = values[:, :kappas], pointwise[:, :kappas]
     if job.atom.electrons == 2 and layout.energy(node, omega) > job.atom.threshold(layout.shells + 1):
         last = by_shell[-1][0] * layout.shells / 2  # the shells above it, as a series that falls as n⁻³
         errors["shells"][:kappas], errors["shells"][kappas] = last, last * totals[kappas] / totals[0]
+
+
+def _density_floor(curves: Curves, inexact: float, aliased: float) -> Array:
+    """The solver's error is a share of the largest amplitude, so it weighs most in the wings."""
+    density, misses = curves.values[:, :1], np.pad(curves.misses, 1, mode="edge")[:, None]
+    return np.asarray(inexact * np.sqrt(density * density.max()) + aliased * density + np.fmax(misses[1:], misses[:-1]))
 
 
 def _totals(shapes: Shapes, shell: int, curves: Curves, values: Array) -> Array:

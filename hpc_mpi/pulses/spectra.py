@@ -21,6 +21,7 @@ from hpc_mpi.solvers.learnt import PROBES
 _FAINT_WING = 2e-5  # of the largest amplitude: there the spectrum ends
 _FAINTEST_TAIL = 1e-5  # if no more than this reaches above threshold, the shell counts as closed
 _SLOWEST = 1e-8  # of the spectrum's width
+_AREA_PER_INTERVAL = 3e-5
 _KEPT_BYTES, _KEPT_VECTORS = 250e6, 130
 
 
@@ -42,7 +43,9 @@ class Spectra:
         self.layout = Layout(layout.job, layout.shells, bound.energy)
         self.chain = PulsedChain(self.layout, engine, bound, tolerance)
         self._filters, self._shapes = Filters(self.layout, engine.system.splines), Shapes(self.layout)
-        self._accuracy = min(3e-5, layout.job.basis.accuracy / 3) * (1 + 2 * (layout.job.atom.electrons == 2))
+        self._accuracy = min(_AREA_PER_INTERVAL, layout.job.basis.accuracy / 3) * (
+            3 if layout.job.atom.electrons == 2 else 1
+        )
 
     def make_room(self) -> None:
         """What served the energies behind is of little use ahead."""
@@ -61,43 +64,35 @@ class Spectra:
 
     def line(self, omega: float, evolutions: list[Evolution], node: Node, shell: int) -> Line | None:
         """None if it is closed."""
-        layout, times = self.layout, evolutions[0].times
-        rows = np.flatnonzero(np.isin(layout.step_of_wave, layout.steps_at(node)) & (layout.shell_of_wave == shell))
-        steps, centre = (
-            np.unique(layout.step_of_wave[rows]).tolist(),
-            layout.energy(node, omega) - layout.thresholds[shell],
-        )
-        if not steps or (grid := _first_grid(times, evolutions[0].strength(steps), float(centre))) is None:
+        layout, steps = self.layout, [step for step in self.layout.steps_at(node) if len(self._rows(step, shell))]
+        centre = float(layout.energy(node, omega) - layout.thresholds[shell])
+        if not steps or (grid := _first_grid(evolutions[0].times, evolutions[0].strength(steps), centre)) is None:
             return None
-        by_step = [rows[layout.step_of_wave[rows] == step] for step in steps]
-        atom, beats = layout.job.atom, self._filters.beats(node, shell, omega)
-        barriers, mixings = zip(
-            *(
-                dipole_eigenchannels(
-                    atom.charge, layout.steps[step].symmetry.L, tuple(layout.waves[row] for row in own)
-                )
-                for step, own in zip(steps, by_step, strict=True)
-            ),
-            strict=True,
-        )
-        ends, largest = np.cumsum([len(own) for own in by_step])[:-1], 0.0
+        rows, beats = np.hstack([self._rows(step, shell) for step in steps]), self._filters.beats(node, shell, omega)
+        largest = 0.0
 
         def moments(electron: Array) -> Array:
             nonlocal largest
-            k, momenta = np.sqrt(2 * electron / atom.reduced_mass), [layout.waves[row].l for row in rows]
-            filters = np.split(self._filters(k, np.concatenate(barriers), momenta, beats), ends, axis=1)
             sizes = [norms(evolutions[0].at_real_energies(step, electron - centre)[:, :PROBES]) for step in steps]
             largest, parts = max(largest, np.max(sizes)), []
-            for step, own, mixing, each, size in zip(steps, by_step, mixings, filters, sizes, strict=True):
-                readers = self.chain.readers(
-                    step, electron + layout.thresholds[shell], own, mixing, each, size / largest
-                )
-                sources = np.stack([one.at_real_energies(step, electron - centre)[:, PROBES:] for one in evolutions], 1)
-                parts.append(sources @ readers @ mixing.T)
-            amplitudes = np.concatenate(parts, axis=-1)
-            return self._moments(rows, amplitudes.reshape(-1, len(rows))).reshape(len(electron), -1)
+            for step, size in zip(steps, sizes, strict=True):
+                readers = self._readers(step, shell, electron, beats, size / largest)
+                sources = [each.at_real_energies(step, electron - centre)[:, PROBES:] for each in evolutions]
+                parts.append(np.stack(sources, axis=1) @ readers)
+            return self._moments(rows, np.concatenate(parts, axis=-1).reshape(-1, len(rows))).reshape(len(electron), -1)
 
         return Line(sampled(moments, grid, self._accuracy, len(self._shapes.kappas)), beats)
+
+    def _rows(self, step: int, shell: int) -> Array:
+        return np.flatnonzero((self.layout.step_of_wave == step) & (self.layout.shell_of_wave == shell))
+
+    def _readers(self, step: int, shell: int, electron: Array, beats: float, weights: Array) -> Array:
+        """[energy, vector, wave]: times a source, they give the amplitudes B."""
+        layout, atom, rows = self.layout, self.layout.job.atom, self._rows(step, shell)
+        waves = tuple(layout.waves[row] for row in rows)
+        barriers, mixing = dipole_eigenchannels(atom.charge, layout.steps[step].symmetry.L, waves)
+        filters = self._filters(np.sqrt(2 * electron / atom.reduced_mass), barriers, [wave.l for wave in waves], beats)
+        return self.chain.readers(step, electron + layout.thresholds[shell], rows, mixing, filters, weights) @ mixing.T
 
     def _moments(self, rows: Array, waves: Array) -> Array:
         atom = self.layout.job.atom
