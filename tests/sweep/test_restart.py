@@ -178,7 +178,9 @@ def test_time_limits_and_changing_ranks_end_in_the_whole_sweep():
 
 
 def test_ctrl_c_ends_a_python_program_once_its_points_are_safe():
-    code = "import hpc_mpi; hpc_mpi.run(hpc_mpi.load_job('job.toml'), 'job.h5'); print('went on')"
+    # A test run that was started in the background hands down an ignored SIGINT, where a terminal does not.
+    code = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+    code += "import hpc_mpi; hpc_mpi.run(hpc_mpi.load_job('job.toml'), 'job.h5'); print('went on')"
     saved(hydrogen(sweep(20000)))
     process = start(program=(sys.executable, "-c", code))
     wait_until(checkpoints)
