@@ -1,7 +1,7 @@
 """Error bars against true errors, on random jobs that set none of their constants: `make calibrate`.
 
-The references take about an hour of one core. They are kept in results/calibration, so a second run is quick.
-With the argument `references`, only those are made. With `models`, only the model atoms are tested.
+The references take over an hour of one core. They are kept in results/calibration, so a second run is quick.
+Arguments such as `models` or `floquet` choose rows of the table.
 """
 
 import sys
@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from measure import heading, row
 from random_jobs import converged, converged_one_electron, draw, draw_model, draw_one_electron
+from random_scans import converged_scan, draw_floquet, draw_pulse, draw_response, scan_deviations
 
 import hpc_mpi
 
@@ -37,6 +38,18 @@ ONE_ELECTRON = [Case(f"one-{seed}", draw_one_electron(seed), converged_one_elect
 MODEL_ATOMS = [Case(f"model-{seed}", draw_model(seed), converged_one_electron) for seed in BLIND_SEEDS]
 TWO_ELECTRONS = [Case(f"two-{seed}", draw(seed), converged) for seed in BLIND_SEEDS]
 TWO_ELECTRONS.append(Case("ion-line", NEAR_THE_ION_LINE, converged))
+PULSES, RESPONSES, FLOQUET_STATES = (
+    [Case(f"{name}-{seed}", drawn(seed), converged_scan) for seed in BLIND_SEEDS[:48]]
+    for name, drawn in (("pulse", draw_pulse), ("response", draw_response), ("floquet", draw_floquet))
+)
+ROWS = {
+    "one": [("One electron", ONE_ELECTRON, {})],
+    "models": [("Model atoms", MODEL_ATOMS, {})],
+    "two": [(f"Two electrons, {label}", TWO_ELECTRONS, basis) for label, basis in BASES.items()],
+    "pulses": [("Pulses", PULSES, {})],
+    "responses": [("Responses", RESPONSES, {})],
+    "floquet": [("Floquet states", FLOQUET_STATES, {})],
+}
 
 
 def deviations(result: hpc_mpi.Result, reference: hpc_mpi.Result) -> dict[str, np.ndarray]:
@@ -65,7 +78,7 @@ def compared(cases: list[Case], basis: dict[str, Any]) -> Iterator[dict[str, np.
         if result.status[0] != "ok":
             print(f"{case.name} is {result.status[0]}", file=sys.stderr)
             continue
-        found = deviations(result, case.reference())
+        found = (deviations if isinstance(result, hpc_mpi.Result) else scan_deviations)(result, case.reference())
         for quantity, (error, bar) in found.items():
             if (error > 3 * bar).any():
                 print(f"{case.name}: {quantity} is {max(error / bar):.1f} bars off, {case.tables}", file=sys.stderr)
@@ -81,14 +94,7 @@ def report(name: str, cases: list[Case], basis: dict[str, Any]) -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] == ["references"]:
-        for each in ONE_ELECTRON + MODEL_ATOMS + TWO_ELECTRONS:
-            each.reference()
-    elif sys.argv[1:] == ["models"]:
-        report("Model atoms", MODEL_ATOMS, {})
-    else:
-        heading("Jobs", "`ok`", "Quantity", "Values", "Within 3 bars", "Median error", "Median bar", "Worst ÷ bar")
-        report("One electron", ONE_ELECTRON, {})
-        report("Model atoms", MODEL_ATOMS, {})
-        for label, settings in BASES.items():
-            report(f"Two electrons, {label}", TWO_ELECTRONS, settings)
+    heading("Jobs", "`ok`", "Quantity", "Values", "Within 3 bars", "Median error", "Median bar", "Worst ÷ bar")
+    for chosen in sys.argv[1:] or ROWS:
+        for each in ROWS[chosen]:
+            report(*each)
