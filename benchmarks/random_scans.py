@@ -7,9 +7,10 @@ import numpy as np
 
 import hpc_mpi
 from hpc_mpi.basis.settings import splines_for
+from hpc_mpi.jobfile.field_quantities import parse_intensity
 from hpc_mpi.jobfile.reader import read_atom
 from hpc_mpi.physics.atom import Atom
-from hpc_mpi.physics.units import HARTREE_EV, TIME_S, field_strength
+from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 from hpc_mpi.planning.dressing import box_for_rydberg_states, energies_on_the_way
 
 ONE_ELECTRON = [
@@ -49,7 +50,8 @@ def _light(random: np.random.Generator, omega: float, **keys: Any) -> dict[str, 
 
 
 def _intensity(field: float) -> str:
-    return f"{(field / field_strength(np.array(1.0))) ** 2:.4g} W/cm2"
+    w_cm2 = parse_intensity(f"{field**2} au", "light.intensity")
+    return f"{w_cm2:.4g} W/cm2"
 
 
 def draw_pulse(seed: int) -> dict[str, Any]:
@@ -59,7 +61,7 @@ def draw_pulse(seed: int) -> dict[str, Any]:
     photons = int(random.choice([1, 2, 2, 3] if atom.electrons == 1 else [1, 2, 2]))
     cycles, highest = 4 * 15 ** random.random(), 3 if atom.electrons == 1 else 1.3
     omega = _binding(atom) * _energy(random, seed, atom, 1.05 / photons, highest, 0.3 / cycles)
-    duration = cycles * 2 * np.pi / omega * TIME_S * 1e15
+    duration = cycles * 2 * np.pi / omega / FEMTOSECOND
     pulse = {"duration": f"{duration:.4g} fs", "intensity": _intensity(1e-4 * _binding(atom) ** 1.5)}
     chirp = random.normal() * 0.3 * omega * HARTREE_EV / cycles / duration
     pulse |= [{}, {"shape": "sin2"}, {"chirp": f"{chirp:.4g} eV/fs"}][random.integers(3)]
