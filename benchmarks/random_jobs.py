@@ -44,7 +44,7 @@ def draw(seed: int) -> dict[str, Any]:
     name, state = TARGETS[random.integers(len(TARGETS))]
     tables = {"name": name, "state": state}
     atom = hpc_mpi.make_job(atom=tables, light={"photons": 1, "energy": "1 au"}).atom
-    binding, both = atom.first_threshold - atom.rough_energy, -atom.rough_energy
+    binding, both = atom.rough_binding, -atom.rough_energy
     highest = atom.threshold(4) + both if atom.n == 1 or random.random() < 0.3 else 8 * binding
     while True:
         photons = int(random.choice([1, 2, 2, 3, 4] if atom.n == 1 else [1, 2, 2, 3]))

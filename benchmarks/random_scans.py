@@ -31,17 +31,13 @@ def _atom(random: np.random.Generator, seed: int) -> tuple[dict[str, Any], Atom]
     return table, read_atom(table)
 
 
-def _binding(atom: Atom) -> float:
-    return atom.first_threshold - atom.rough_energy
-
-
 def _energy(random: np.random.Generator, seed: int, atom: Atom, low: float, high: float, width: float) -> float:
     """In units of the binding energy. Every third is within a few `width` of a line or the threshold."""
     if seed % 3:
         return float(low * (high / low) ** random.random())
     level = replace(atom, n=max(atom.n, atom.l + 1) + int(random.integers(1, 4)), l=atom.l + 1)
     has_line = atom.residual_charge > 0 and random.random() < 0.7
-    line = (level.rough_energy - atom.rough_energy) / _binding(atom) if has_line else 1.0
+    line = (level.rough_energy - atom.rough_energy) / atom.rough_binding if has_line else 1.0
     return float(line + width * random.normal())
 
 
@@ -60,9 +56,9 @@ def draw_pulse(seed: int) -> dict[str, Any]:
     table, atom = _atom(random, seed)
     photons = int(random.choice([1, 2, 2, 3] if atom.electrons == 1 else [1, 2, 2]))
     cycles, highest = 4 * 15 ** random.random(), 3 if atom.electrons == 1 else 1.3
-    omega = _binding(atom) * _energy(random, seed, atom, 1.05 / photons, highest, 0.3 / cycles)
+    omega = atom.rough_binding * _energy(random, seed, atom, 1.05 / photons, highest, 0.3 / cycles)
     duration = cycles * 2 * np.pi / omega / FEMTOSECOND
-    pulse = {"duration": f"{duration:.4g} fs", "intensity": _intensity(1e-4 * _binding(atom) ** 1.5)}
+    pulse = {"duration": f"{duration:.4g} fs", "intensity": _intensity(1e-4 * atom.rough_binding**1.5)}
     chirp = random.normal() * 0.3 * omega * HARTREE_EV / cycles / duration
     pulse |= [{}, {"shape": "sin2"}, {"chirp": f"{chirp:.4g} eV/fs"}][random.integers(3)]
     return {"atom": table, "light": _light(random, omega, photons=photons, pulse=pulse)}
@@ -71,7 +67,7 @@ def draw_pulse(seed: int) -> dict[str, Any]:
 def draw_response(seed: int) -> dict[str, Any]:
     random = np.random.default_rng([seed, 2])
     table, atom = _atom(random, seed)
-    omega = _binding(atom) * _energy(random, seed, atom, 0.05, 8 if atom.electrons == 1 else 2.5, 0.01)
+    omega = atom.rough_binding * _energy(random, seed, atom, 0.05, 8 if atom.electrons == 1 else 2.5, 0.01)
     return {"atom": table, "light": _light(random, omega, scheme="response")}
 
 
@@ -80,8 +76,8 @@ def draw_floquet(seed: int) -> dict[str, Any]:
     random = np.random.default_rng([seed, 3])
     table, atom = _atom(random, seed)
     lowest, highest, strongest = (0.3, 2.5, -0.8) if atom.electrons == 1 else (0.55, 1.3, -1.3)
-    omega = _binding(atom) * _energy(random, seed, atom, lowest, highest, 0.01)
-    field = omega * _binding(atom) ** 0.5 * 10 ** random.uniform(-2.3, strongest)
+    omega = atom.rough_binding * _energy(random, seed, atom, lowest, highest, 0.01)
+    field = omega * atom.rough_binding**0.5 * 10 ** random.uniform(-2.3, strongest)
     return {"atom": table, "light": _light(random, omega, scheme="floquet", intensity=_intensity(field))}
 
 

@@ -29,7 +29,7 @@ def has_outside(basis: Basis) -> bool:
 def short_box(atom: Atom, basis: Basis) -> Basis:
     """It shares the splines of two overlaps beyond the border, and it holds the initial state."""
     quadratic, even, _ = basis.intervals
-    decay_length = (2 * (atom.first_threshold - atom.rough_energy)) ** -0.5
+    decay_length = (2 * atom.rough_binding) ** -0.5
     turning_point = 2 * atom.residual_charge * decay_length**2
     shared = max(
         border(basis) + 2 * basis.order - 1, int(basis.breakpoints.searchsorted(1.5 * turning_point)), quadratic + 1

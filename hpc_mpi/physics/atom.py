@@ -148,6 +148,11 @@ class Atom(ABC):
     def first_threshold(self) -> float:
         return self.threshold(self.shells(1)[0])
 
+    @property
+    def rough_binding(self) -> float:
+        """How far `rough_energy` lies below the first threshold."""
+        return self.first_threshold - self.rough_energy
+
 
 class OneElectronAtom(Atom):
     @property

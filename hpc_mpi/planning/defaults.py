@@ -167,7 +167,7 @@ def _l_max(atom: Atom, light: Light, digits: float) -> int:
 
 
 def _box(atom: Atom, light: Light, omega: Array, rules: _Rules, scale: float, larger: float) -> float:
-    k, binding = wave_numbers(atom, light, omega), atom.first_threshold - atom.rough_energy
+    k, binding = wave_numbers(atom, light, omega), atom.rough_binding
     for_state = max((8 * atom.effective_n**2 + 30 * atom.effective_n) * scale, 30 / np.sqrt(2 * binding))
     smallest = max(rules.smallest_box * scale * larger, for_state, _DEFAULT_REACHES * atom.reach)
     for_threshold, for_beats = 0.0, 0.0

@@ -38,7 +38,7 @@ def ponderomotive_energy(omega: float, intensity: float) -> float:
 
 
 def _photons_to_ionize(atom: Atom, omega: float, intensity: float) -> int:
-    return int((atom.first_threshold - atom.rough_energy + ponderomotive_energy(omega, intensity)) / omega) + 1
+    return int((atom.rough_binding + ponderomotive_energy(omega, intensity)) / omega) + 1
 
 
 def first_truncation(atom: Atom, omega: float, intensity: float) -> Truncation:
@@ -47,7 +47,7 @@ def first_truncation(atom: Atom, omega: float, intensity: float) -> Truncation:
         _photons_to_ionize(atom, omega, intensity),
         2 * sqrt(ponderomotive_energy(omega, intensity)) / omega,
     )
-    traded = quiver * sqrt(2 * (atom.first_threshold - atom.rough_energy + omega))
+    traded = quiver * sqrt(2 * (atom.rough_binding + omega))
     # Each further photon is weaker by about the square of that, until the accuracy is reached.
     spare = ceil((3.2 if atom.electrons == 1 else 1.6) / -np.log10(np.clip(traded, 1e-9, 0.3)) + 1.5 * traded)
     return Truncation(

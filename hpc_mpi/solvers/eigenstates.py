@@ -73,7 +73,7 @@ def initial_state(
 ) -> Eigenstate:
     """The bound state of the job, with its outer radial function positive near the origin."""
     atom = replace(system.atom, mass=None)  # the operators are in reduced units
-    block, binding = system.block(atom.symmetry), atom.first_threshold - atom.rough_energy
+    block, binding = system.block(atom.symmetry), atom.rough_binding
     shift = atom.rough_energy - 0.01 * binding / atom.n
     start = _from_narrow_core(system, orbitals, tolerance, heartbeat)
     if start is None:
