@@ -1,6 +1,6 @@
 """Error bars against true errors, on random jobs that set none of their constants: `make calibrate`.
 
-The references take over an hour of one core. They are kept in results/calibration, so a second run is quick.
+The references take over an hour of one core, and 10 GB. They are kept in results/calibration for later runs.
 Arguments such as `models` or `floquet` choose rows of the table.
 """
 
