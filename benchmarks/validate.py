@@ -1,20 +1,18 @@
 """The tables of docs/validation.md: `make validation`. The runs are kept in results/validation, and restart."""
 
-import re
 import sys
 import zlib
 from pathlib import Path
 
 import numpy as np
 import reference
-from measure import ATI, BTI, heading, row
+from measure import ATI, heading, row
+from paper_curves import on_curve, papers_basis, tables_of
 
 import hpc_mpi
 from hpc_mpi.basis.settings import splines_for
-from hpc_mpi.physics.atom import ORBITAL_LETTERS
 
 HYDROGEN_BASIS = {"splines": 612, "order": 7, "r0": 200, "r_max": 250, "theta": 0.7}
-FIGURE_4_BASIS = ATI | {"splines": 120, "r0": 120, "r_max": 160}
 LARGER_BOX = ATI | {"splines": splines_for(5 / 6, 7, 100, 160), "r0": 100, "r_max": 160}
 
 
@@ -88,8 +86,8 @@ def exact_helium() -> None:
         result = solve(atom={"name": atom, "state": state}, light={"photons": photons, "energy": f"{energy} eV"})
         found.append((error := result.sigma[0] / sigma - 1, bar := result.sigma_error[0] / sigma))
         row(f"{atom} {state}", photons, energy, f"{result.sigma[0]:.5e}", f"{sigma:.5e}", f"{error:+.0e}", f"{bar:.0e}")
-    error, bar = np.median(np.abs(found), axis=0)
-    print(f"\nThe median difference is {error:.0e}, and the median bar {bar:.0e}.")
+    (error, bar), (worst, _) = np.median(np.abs(found), axis=0), np.abs(found).max(axis=0)
+    print(f"\nThe median difference is {error:.0e}, the worst {worst:.0e}, and the median bar {bar:.0e}.")
 
 
 def published() -> None:
@@ -147,26 +145,14 @@ def rabbitt() -> None:
             row(f"{energy:g}", f"{basis.r0:g}", f"{value:.5f}", f"{error:.0e}", f"{abs(other - value):.0e}")
 
 
-def on_curve(result: hpc_mpi.Result, curve: str) -> tuple[float, float]:
-    """σ and its error, summed over the channels that the curve's name stands for."""
-    named, chosen = re.fullmatch(r"L(\d)(?:_(\d)(\w)e(\w))?", curve), np.ones(len(result.channels), bool)
-    if named:
-        wave = named[2] and (int(named[2]), *map(ORBITAL_LETTERS.index, (named[3], named[4])))
-        chosen = np.array([int(named[1]) == c.L and wave in (None, c[:3]) for c in result.channels])
-    return result.sigma_by_channel[0, chosen].sum(), np.linalg.norm(result.sigma_error_by_channel[0, chosen])
-
-
 def paper() -> None:
     section("The paper's curves", "Fig.", "Curve", "eV", "Paper", "Its fit", "Improved fit", "R0 = 100")
     differences = []
     for figure, photons, curve, energy, sigma in reference.PAPER:
-        basis = BTI if figure in ("3a", "3c", "3e") else FIGURE_4_BASIS if curve == "na10" else ATI
-        cells = []
-        for own, method in [(basis, "paper"), (basis, "improved"), (LARGER_BOX, "improved")][: 2 + (basis is ATI)]:
-            extraction = {"method": method, "n_max": 10 if curve == "na10" else 5}
-            result = solve(
-                atom="He", light={"photons": photons, "energy": f"{energy} eV"}, basis=own, extraction=extraction
-            )
+        basis, cells = papers_basis(figure, curve), []
+        is_small = basis["r0"] < LARGER_BOX["r0"]
+        for own, method in [(basis, "paper"), (basis, "improved"), (LARGER_BOX, "improved")][: 2 + is_small]:
+            result = solve(**tables_of(photons, curve, energy, own, method))
             ours, error = on_curve(result, curve)
             flag = "" if result.status[0] == "ok" else f" ({result.status[0]})"
             cells.append(
@@ -176,7 +162,8 @@ def paper() -> None:
             )
             differences += [abs(ours / sigma - 1)] * (method == "paper")
         row(figure, curve, energy, sigma, *[*cells, ""][:3])
-    print(f"\nThe median difference with the paper's fit is {np.median(differences):.2%}.")
+    median, worst = np.median(differences), max(differences)
+    print(f"\nWith the paper's fit the median difference is {median:.2%}, and the worst {worst:.1%}.")
 
 
 if __name__ == "__main__":

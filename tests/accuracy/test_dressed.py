@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import reference
-from support import assert_close, cli, columns, saved, solve
+from support import ROOT, assert_close, cli, columns, saved, solve
 
 import hpc_mpi
 from hpc_mpi.physics.units import HARTREE_EV
@@ -38,6 +38,7 @@ def test_heliums_polarizability_and_cross_section():
     exact = np.array(list(reference.HELIUM_POLARIZABILITIES.values()))
     assert (abs(result.alpha.value[:-1] - exact) < result.alpha.error[:-1]).all()
     assert result.alpha.error[:-1].max() < 1e-4
+    assert_close(result.alpha.value[:-1], exact, 1e-5)
     assert abs(result.sigma.value[-1] - 5.3898691e-18) < 3 * result.sigma.error[-1] < 1e-21
 
 
@@ -64,6 +65,12 @@ def test_magic_and_tune_out_wavelengths_between_far_points():
     assert magic[0].wavelength_nm == pytest.approx(514.646, abs=0.01)
     there = solve(atom={"name": "H", "mass": "natural"}, light=response(magic[0].photon_ev, "eV", final_state="2s"))
     assert_close(there.alpha.value, there.final_alpha.value, 1e-7)
+
+
+def test_the_tune_out_of_metastable_helium():
+    """The model leaves out the 0.04 nm that relativity and QED take off: Henson et al. (2015) measured 413.094 nm."""
+    [found] = solve(hpc_mpi.load_job(ROOT / "jobs/helium-tune-out.toml")).crossings
+    assert (found.wavelength_nm, found.error_nm) == pytest.approx((413.138, 0.006), abs=5e-4)
 
 
 def test_every_tune_out_between_two_points_is_found_and_no_pole():
@@ -100,6 +107,7 @@ def test_hydrogens_quasi_energies(ev, intensity, shift, rate):
     assert result.status[0] == "ok"
     for estimate, exact in ((result.rate, rate), (result.shift_ev, shift)):
         assert abs(estimate.value - exact) < 3 * estimate.error + 1e-7 * abs(exact) < 1e-5 * abs(exact)
+        assert_close(estimate.value, exact, 4e-7)
 
 
 @pytest.mark.parametrize(
@@ -123,12 +131,20 @@ def test_a_weak_field_gives_lowest_order(atom, photons, ev, polarization):
     )
 
 
+def test_helium_in_a_weak_field_with_defaults():
+    dressed = solve(atom="He", light=floquet(16, 1e11))
+    lowest, weak = (solve(atom="He", light=light) for light in ({"photons": 2, "energy": "16 eV"}, response(16, "eV")))
+    assert_close(dressed.rate.value, lowest.rate(1e11).value, 6e-5)
+    assert_close(dressed.shift_ev.value, weak.light_shift(1e11).value, 4e-5)
+
+
 @pytest.mark.parametrize("method", ["krylov", "mumps"])
-def test_helium_in_a_weak_field(method):
+def test_helium_in_a_weak_field_and_a_small_basis(method):
     basis = SMALL_HELIUM | {"splines": 34, "order": 6, "core_radius": 8} if method == "mumps" else SMALL_HELIUM
     result = solve(atom="He", light=floquet(19, 1e11), basis=basis, solver={"method": method})
     flux = 1e11 / (19 * 1.602176634e-19)
-    assert abs(result.rate.value - 7.9859234e-52 * flux**2) < 3 * result.rate.error < 0.1 * result.rate.value
+    exact = reference.HELIUM_LIMIT["He", "1s2 1S", 2, 19.0][0] * flux**2
+    assert abs(result.rate.value - exact) < result.rate.error < 0.011 * exact
 
 
 def test_the_gauges_agree_in_a_strong_field():

@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
-from reference import ENERGIES, HELIUM, HELIUM_LIMIT
-from support import assert_close, helium, solve
+from reference import ENERGIES, HELIUM, HELIUM_LIMIT, HELIUM_LIMITS_BY_L_MAX
+from support import assert_close, helium, solve, sweep
 
 import hpc_mpi
 from hpc_mpi.cli.main import main
 
 SAMPLES = [case for case in HELIUM_LIMIT if case[3] in (30, 60.1, 19, 21.24, 9.5, 7, 4, 62.5)]
+ON_A_FLANK = (60.1, 60.25, 63.6, 21.0, 21.24, 29.9, 31.5, 10.28, 62.5)  # eV, beside a resonance
 SMALL_BOX = {"r0": 40, "r_max": 80}
 
 
@@ -22,14 +23,32 @@ def test_levels(atom, state):
     assert_close(result.initial_energy, ENERGIES[atom, state], 1e-6)
 
 
+@pytest.mark.parametrize(("l_max", "tolerance"), [(1, 1e-8), (2, 5e-8), (3, 8e-7)])
+def test_plain_bases_reach_the_published_limit_of_their_l_max(l_max, tolerance):
+    basis = {"splines": 130, "l_max": l_max, "r0": 10, "r_max": 17, "core_radius": "full"}
+    result = solve(atom="He", light={"photons": 1, "energy": "0.2 au"}, basis=basis)
+    assert result.initial_energy == pytest.approx(HELIUM_LIMITS_BY_L_MAX[l_max], abs=tolerance)
+
+
+def test_the_median_and_the_worst_error_with_defaults():
+    results = {case: (one_energy(*case), sigma) for case, (sigma, _) in HELIUM_LIMIT.items()}
+    errors = {case: abs(result.sigma[0] / sigma - 1) for case, (result, sigma) in results.items()}
+    assert round(np.median(list(errors.values())), 5) <= 4e-5
+    assert [case for case, error in errors.items() if not error < (8e-3 if case[3] in ON_A_FLANK else 1e-4)] == []
+    beyond_three_bars = [
+        case for case, (result, sigma) in results.items() if errors[case] * sigma > 3 * result.sigma_error[0]
+    ]
+    assert set(beyond_three_bars) <= {("H-", "1s2 1S", 1, 1.0)}
+
+
 @pytest.mark.parametrize("case", SAMPLES, ids=str)
 def test_defaults_are_exact_within_a_bar_that_is_not_idle(case):
     result, (sigma, beta) = one_energy(*case), HELIUM_LIMIT[case]
-    on_a_flank = case[3] in (60.1, 21.24, 62.5)
+    on_a_flank = case[3] in ON_A_FLANK
     assert result.status[0] == "ok"
     assert abs(result.sigma[0] - sigma) < 2 * result.sigma_error[0] < (2e-2 if on_a_flank else 3e-4) * sigma
     assert abs(result.beta[2][0] - beta) < 2 * result.beta_error[2][0] + 5e-7  # the reference has six decimals
-    assert_close(result.sigma, sigma, 1e-2 if on_a_flank else 1e-4)
+    assert_close(result.sigma, sigma, 8e-3 if on_a_flank else 1e-4)
 
 
 @pytest.mark.parametrize(("ev", "status"), [(19, "ok"), (21.0, "basis")])
@@ -47,6 +66,14 @@ def test_plain_bases_extrapolate_to_the_corrected_answer():
     limit = np.linalg.solve((l_max[:, None] + 1.0) ** [0, -3, -4], plain)[0]
     corrected = one_energy("He", "1s2 1S", 1, 40, basis=basis).sigma[0]
     assert abs(corrected - limit) < 0.15 * abs(plain[-1] - limit)
+
+
+def test_the_narrower_core_of_a_long_sweep_hardly_changes_sigma():
+    light = {"photons": 2, "energy": "31 eV"}
+    long = hpc_mpi.make_job(atom="He", light=light | {"energy": sweep(12, "25 eV", "31 eV")})
+    wide, narrow = (solve(atom="He", light=light, basis=own) for own in ({}, {"core_radius": long.basis.core_radius}))
+    assert narrow.job.basis.core_radius < 0.8 * wide.job.basis.core_radius
+    assert_close(narrow.sigma, wide.sigma, 1e-5)
 
 
 def test_the_gauges_agree_within_their_bars():

@@ -11,8 +11,9 @@ def test_reference_with_the_default_box(case):
     result = solve(atom={"name": "He", "state": state}, light=light, basis={"l_max": l_max})
     status = "shells" if photons * energy > 79 else "ok"  # both leave out the shells above n = 5
     assert (list(result.status), list(result.sigma_by_L)) == ([status], list(by_L))
-    assert_close(np.hstack([result.sigma, *result.sigma_by_L.values()]), [sigma, *by_L.values()], 5e-3)
-    assert np.hstack(list(result.beta.values())) == pytest.approx(beta, abs=0.02)
+    assert_close(result.sigma, sigma, 1e-3)
+    assert_close(np.hstack(list(result.sigma_by_L.values())), list(by_L.values()), 1.3e-3)
+    assert np.hstack(list(result.beta.values())) == pytest.approx(beta, abs=0.003)
 
 
 @pytest.mark.parametrize("row", [row for row in PUBLISHED if row[1] != "H" and row[3] == 1], ids=str)
@@ -20,7 +21,14 @@ def test_measured_and_published_one_photon_values_with_defaults(row):
     _, atom, _, photons, energy, sigma = row
     result = solve(atom=atom, light={"photons": photons, "energy": energy})
     assert list(result.status) == ["ok"]
-    assert_close(result.sigma, sigma, 0.02)
+    assert_close(result.sigma, sigma, 0.012)
+
+
+@pytest.mark.parametrize("row", [row for row in PUBLISHED if row[1] == "He" and row[3] == 2], ids=str)
+def test_published_two_photon_values_with_defaults(row):
+    *_, energy, sigma = row
+    result = solve(atom="He", light={"photons": 2, "energy": energy})
+    assert_close(result.sigma_by_channel[0, [channel.n_core == 1 for channel in result.channels]].sum(), sigma, 0.024)
 
 
 def test_defaults_are_converged_in_the_box():

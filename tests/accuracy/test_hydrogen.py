@@ -22,14 +22,16 @@ def errors(case, **tables):
 
 @pytest.mark.parametrize("case", HYDROGEN, ids=str)
 def test_defaults_give_the_reference(case):
-    assert max(errors(case)) < 1e-6
+    amplitude, sigma = errors(case)
+    assert amplitude < 4e-8
+    assert sigma < 8e-8
 
 
 @pytest.mark.parametrize("case", [case for case in HYDROGEN if case[:3] == ("H", "1s", "linear")], ids=str)
 def test_published_fit_and_the_improved_one_on_the_papers_basis(case):
     published, improved = (errors(case, basis=PAPERS_BASIS, extraction={"method": m})[0] for m in ("paper", "improved"))
-    assert published < (1e-2 if (case[3] - 1) * case[4] > 0.5 else 1e-5)
-    assert improved < 2 * published + 1e-8
+    assert published < (7e-3 if (case[3] - 1) * case[4] > 0.5 else 5e-6)
+    assert improved < min(2e-7, 2 * published + 1e-8)
 
 
 @pytest.mark.parametrize("extraction", [{}, {"method": "paper"}, {"method": "paper", "wronskian": "H*"}])
@@ -69,7 +71,7 @@ def test_scaling_with_the_nuclear_charge(name, charge):
 def test_fink_and_zoller():
     for _, atom, polarization, photons, energy, sigma in (row for row in PUBLISHED if row[1] == "H"):
         result = solve(atom=atom, light={"photons": photons, "energy": energy, "polarization": polarization})
-        assert_close(result.sigma, sigma, 1e-3)
+        assert_close(result.sigma, sigma, 1.5e-4)
 
 
 def test_length_form_below_threshold():

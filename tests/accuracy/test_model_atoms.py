@@ -20,13 +20,15 @@ def test_against_another_calculation(atom, binding, photons, energy, sigma, beta
     assert result.status[0] == "ok"
     assert -result.initial_energy * HARTREE_EV == pytest.approx(binding, rel=1e-8)
     assert abs(result.sigma[0] - sigma) < 3 * (result.sigma_error[0] + (spread + 1e-9) * sigma) < 1e-5 * sigma
-    assert result.beta[2][0] == pytest.approx(beta, abs=2e-7)
+    assert_close(result.sigma, sigma, 1e-7)
+    assert result.sigma_error[0] < 1e-7 * sigma
+    assert result.beta[2][0] == pytest.approx(beta, abs=1e-7)
 
 
 @pytest.mark.parametrize(("atom", "energy", "phase"), reference.MODEL_RABBITT)
 def test_sideband_phases(atom, energy, phase):
     result = solve(atom=atom, light={"scheme": "rabbitt", "energy": f"{energy} eV", "second": {"energy": "1.55 eV"}})
-    assert result.sideband().phase.value[0] == pytest.approx(phase, abs=2e-7)
+    assert result.sideband().phase.value[0] == pytest.approx(phase, abs=1e-7)
 
 
 @pytest.mark.parametrize(("name", "state", "energy"), [("Ar", "3p", 33), ("Xe", "5p", 14), ("Kr", "4s", 40)])
@@ -48,6 +50,22 @@ def test_parameters_give_the_measured_binding_energies(model):
             assert -atom.rough_energy * HARTREE_EV == pytest.approx(
                 measured, rel=0.04 if model == "schweizer" else 5e-3
             )
+
+
+def over_measured(name):
+    """One-photon σ of the model over that of the atom, by the photon's energy."""
+    measured = reference.MEASURED_ONE_PHOTON[name]
+    result = solve(atom={"name": name, "model": "tong-lin" if name == "He" else None}, light=light(1, *measured))
+    return {ev: sigma / (1e-18 * measured[ev]) for ev, sigma in zip(measured, result.sigma, strict=True)}
+
+
+def test_the_models_are_as_far_from_the_atoms_as_the_manual_says():
+    helium, neon, argon, krypton, xenon = map(over_measured, ("He", "Ne", "Ar", "Kr", "Xe"))
+    assert round(max(abs(ratio - 1) for ratio in helium.values()), 1) == 0.2
+    assert round(max(abs(ratio - 1) for ratio in neon.values()), 1) == 0.4
+    assert [round(argon[17]), round(1 / min(argon.values())), round(1 / min(xenon.values()), -1)] == [2, 12, 160]
+    assert max(ratio for ev, ratio in krypton.items() if ev > 24) < 0.5
+    assert max(xenon.values()) < 0.5
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,9 @@ def light(photons, energy, fs, intensity=1e9, pulse=None, **more):
     return {"photons": photons, "energy": [f"{each} eV" for each in np.ravel(energy)], "pulse": pulse, **more}
 
 
-def assert_within_bars(estimate, exact, slack):
+def assert_within_bars(estimate, exact, tolerance, slack=0):
+    """Within three bars, and within `tolerance` however wide they are. `slack` is the error of `exact` itself."""
+    assert_close(estimate.value, exact, tolerance)
     assert (abs(estimate.value - exact) <= 3 * estimate.error + slack * abs(exact)).all(), (estimate, exact)
 
 
@@ -47,8 +49,8 @@ def test_hydrogen_against_a_calculation_in_time(photons, energy, fs, intensity, 
 def test_a_long_pulse_off_resonance_has_the_yield_of_the_cross_section(atom, photons, energy, more):
     pulsed = solve(atom=atom, light=light(photons, energy, 3000, 1e7, **more))
     steady = solve(atom=atom, light={"photons": photons, "energy": f"{energy} eV", **more})
-    assert_within_bars(pulsed.yields, steady.pulse_yield(1e7, 3000).value, 1e-6)
-    assert_within_bars(pulsed.beta[2], steady.beta[2], 1e-6)
+    assert_within_bars(pulsed.yields, steady.pulse_yield(1e7, 3000).value, 2e-6)
+    assert_within_bars(pulsed.beta[2], steady.beta[2], 1e-7)
 
 
 def sin2(t, ev, fs, delay_fs=0):
@@ -67,20 +69,21 @@ def test_a_sin2_pulse_on_resonance():
     t = np.linspace(-120, 120, 4001)
     exact = sum(two_photon_yields([(sin2(t, 10.3, 2),) * 2], t).values())
     result = solve(atom="H", light=light(2, 10.3, 2, pulse={"shape": "sin2"}))
-    assert_within_bars(result.yields, exact, 1e-5)
+    assert_within_bars(result.yields, exact, 1e-6)
     assert result.yields.error < 1e-4 * exact
 
 
 def test_pump_and_probe_in_either_order():
+    """The velocity form drops the probe's far red wing, and its bar does not show that. docs/pulses.md says so."""
     probe = {"duration": "2 fs", "intensity": "1e9 W/cm2", "shape": "sin2", "delay": ["-1 fs", "4 fs"]}
-    result = solve(
-        atom="H", light=light(1, 12.4, 2, pulse={"shape": "sin2"}, second={"energy": "8 eV", "pulse": probe})
-    )
+    pulses = light(1, 12.4, 2, pulse={"shape": "sin2"}, second={"energy": "8 eV", "pulse": probe})
+    result, velocity = (solve(atom="H", light=pulses | {"gauge": gauge}) for gauge in ("length", "velocity"))
     t, exact = np.linspace(-160, 280, 6001), []
     for delay in result.delay_fs:
         fields = sin2(t, 12.4, 2), sin2(t, 8, 2, delay)
         exact.append(sum(two_photon_yields([fields, fields[::-1]], t).values()))
-    assert_within_bars(result.yields, np.array([exact]), 1e-4)
+    assert_within_bars(result.yields, np.array([exact]), 1e-5, slack=1e-5)  # by so much it moves with its box
+    assert_close(velocity.yields.value, [exact], 1e-4)
 
 
 def test_one_photon_at_the_threshold_is_the_average_of_sigma():
@@ -98,7 +101,7 @@ def test_one_photon_at_the_threshold_is_the_average_of_sigma():
         / (16 * np.pi**2)
     )
     assert list(result.status) == ["closed", "ok"]
-    assert_within_bars(result.yields, np.array([0, exact]), 1e-7)
+    assert_within_bars(result.yields, np.array([0, exact]), 1e-6)
 
 
 def test_on_heliums_line_the_resonant_path_wins_as_the_pulse_grows():
@@ -130,9 +133,9 @@ def test_the_states_of_the_ion():
     steady = solve(atom="He", light={"photons": 1, "energy": "67 eV"}, basis=SMALL_HELIUM)
     for state, core in {"1s": (1, 0), "2s": (2, 0), "2p": (2, 1)}.items():
         share = steady.sigma_by_channel[0, [channel[:2] == core for channel in steady.channels]].sum() / steady.sigma
-        assert_within_bars(pulsed.yield_by_ion_state[state], share * pulsed.yields.value, 0.01)
+        assert_within_bars(pulsed.yield_by_ion_state[state], share * pulsed.yields.value, 3e-4)
     electron, density, _ = pulsed.spectrum()
-    assert_close(trapezoid(density.value, electron), pulsed.yields.value, 1e-3)
+    assert_close(trapezoid(density.value, electron), pulsed.yields.value, 1e-4)
 
 
 def write_spectrum(ev, chirp=0.03, order=slice(None), heading="energy amplitude phase"):

@@ -1,6 +1,6 @@
 import pytest
 from reference import ENERGIES, HELIUM_2S2P_ENERGY, HELIUM_2S2P_WIDTH
-from support import helium
+from support import ROOT, helium
 
 import hpc_mpi
 
@@ -19,9 +19,19 @@ def test_2s2p_lies_within_its_error(basis, largest_error):
     assert abs(found.width - HELIUM_2S2P_WIDTH) < 2 * found.error
 
 
+def test_2s2p_of_the_example_job():
+    [found] = hpc_mpi.resonances(hpc_mpi.load_job(ROOT / "jobs/helium-resonances.toml"), "1Po")
+    assert found.energy == pytest.approx(HELIUM_2S2P_ENERGY, abs=1.1e-6)
+    assert found.width == pytest.approx(HELIUM_2S2P_WIDTH, abs=5e-7)  # the last digit that is published
+
+
 def test_the_natural_mass_puts_1s2p_where_it_is_measured():
-    [found] = hpc_mpi.resonances(job({"name": "He", "mass": "natural"}, "30 eV", SMALL), "1Po", near="21.2 eV")
-    assert (found.status, found.excitation_ev) == ("bound", pytest.approx(21.2180, abs=5e-4))
+    [found], [at_rest] = (
+        hpc_mpi.resonances(job({"name": "He", "mass": mass}, "30 eV", SMALL), "1Po", near="21.2 eV")
+        for mass in ("natural", "infinite")
+    )
+    assert (found.status, found.excitation_ev) == ("bound", pytest.approx(21.2180, abs=4e-4))
+    assert at_rest.excitation_ev - found.excitation_ev == pytest.approx(3.3e-3, abs=5e-5)
 
 
 def test_bound_and_continuum_states_are_not_called_resonances():

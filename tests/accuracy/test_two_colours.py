@@ -19,7 +19,7 @@ def test_defaults_give_the_reference(xuv, photons):
     light = {"photons": 1, "energy": f"{xuv} eV", "second": {"energy": "1.55 eV", "photons": photons}}
     result = solve(atom="H", light=light)
     assert list(result.status) == ["ok"]
-    assert_close(result.amplitude[0], list(TWO_COLOURS[xuv, photons].values()), 1e-6)
+    assert_close(result.amplitude[0], list(TWO_COLOURS[xuv, photons].values()), 1e-8)
 
 
 def test_two_equal_colours_give_twice_the_amplitude():
@@ -35,8 +35,8 @@ def test_an_emitted_photon_takes_its_helicity_away(photons, M):
 
 def test_sidebands_hold_the_reference_amplitudes():
     result = rabbitt([18.6, 21.7])
-    assert_close(result.process("absorption").amplitude[0], list(TWO_COLOURS[17.05, 1].values()), 1e-6)
-    assert_close(result.process("emission").amplitude[1], list(TWO_COLOURS[23.25, -1].values()), 1e-6)
+    assert_close(result.process("absorption").amplitude[0], list(TWO_COLOURS[17.05, 1].values()), 1e-8)
+    assert_close(result.process("emission").amplitude[1], list(TWO_COLOURS[23.25, -1].values()), 1e-8)
 
 
 def test_hydrogen_delay_is_wigner_plus_continuum_continuum():
@@ -71,7 +71,21 @@ def test_helium_sideband_is_converged_in_the_box():
     larger = rabbitt([31], "He", basis={"l_max": 2, "r0": 1.5 * default.job.basis.r0})
     phase = default.sideband([0, 0.8]).phase
     assert list(phase.status) == ["ok"]
-    assert phase.value == pytest.approx(larger.sideband([0, 0.8]).phase.value, abs=2e-3)
+    assert phase.value == pytest.approx(larger.sideband([0, 0.8]).phase.value, abs=1e-7)
+
+
+def test_heliums_sideband_phases_are_those_of_the_manual():
+    """No other calculation has them. So they must stay in a longer box, and within their bars at a higher l_max."""
+    default = rabbitt([27.9, 34.1], "He")
+    phase = default.sideband().phase
+    longer, richer = (
+        rabbitt([27.9, 34.1], "He", basis=basis).sideband().phase
+        for basis in ({"r0": 1.5 * default.job.basis.r0}, {"l_max": 8, "cusp": True})
+    )
+    assert phase.value == pytest.approx([-0.46943, -0.23679], abs=5e-6)
+    assert longer.value == pytest.approx(phase.value, abs=1e-7)
+    assert (abs(richer.value - phase.value) < phase.error).all()
+    assert phase.error.max() < 4e-5
 
 
 def test_odd_betas_equal_the_direct_sum():

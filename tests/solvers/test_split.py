@@ -30,7 +30,7 @@ def test_a_sweep_is_within_its_tolerance_of_mumps(photons, energy):
     sound = np.isin(direct.status, ["ok", "basis"])
     assert sound.any()
     assert np.isin(split.status[chosen][sound], ["ok", "basis"]).all()
-    assert_close(split.sigma[chosen][sound], direct.sigma[sound], 3e-5)
+    assert_close(split.sigma[chosen][sound], direct.sigma[sound], 1e-5)
     assert_close(split.sigma_error[chosen][sound], direct.sigma_error[sound], 0.2)
 
 
@@ -39,7 +39,7 @@ def test_most_energies_need_no_iteration_unless_the_tolerance_is_given():
     split, whole = (solve(job(2, energy, method="krylov", **given)) for given in ({}, {"tolerance": 1e-9}))
     assert np.mean(split.to_xarray().iterations == 0) > 0.7
     assert whole.to_xarray().residual.max() <= 1e-9
-    assert_close(split.sigma, whole.sigma, 2e-5)
+    assert_close(split.sigma, whole.sigma, 1e-5)
 
 
 def test_the_whole_basis_takes_over_when_the_split_space_fails(monkeypatch):
