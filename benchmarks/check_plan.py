@@ -6,7 +6,7 @@ from math import inf
 from measure import ATI, BTI, floquet_job, heading, row, run, sweep_job
 
 from hpc_mpi import load_job
-from hpc_mpi.kinds import kind_of
+from hpc_mpi.kinds.kind import kind_of
 from hpc_mpi.planning.rank_groups import choose_groups
 
 SMALL = {"splines": 60, "l_max": 3, "r0": 40, "r_max": 80, "core_radius": 14}

@@ -7,9 +7,9 @@ import numpy as np
 
 import hpc_mpi
 from hpc_mpi.basis.settings import splines_for
-from hpc_mpi.jobfile.reader import read_atom
-from hpc_mpi.physics.atom import ORBITAL_LETTERS, Atom, Symmetry
-from hpc_mpi.physics.potentials import MODELS
+from hpc_mpi.loading import read_atom
+from hpc_mpi.atoms.atom import ORBITAL_LETTERS, Atom, Symmetry
+from hpc_mpi.systems.model_potential.published import MODELS
 
 TARGETS = 6 * [("He", "1s2 1S")] + [
     *(("He", state) for state in ("1s2s 1S", "1s2s 3S", "1s2p 1P", "1s2p 3P", "1s3s 1S", "1s3d 1D")),

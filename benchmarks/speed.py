@@ -11,7 +11,7 @@ import numpy as np
 from measure import ATI, floquet_job, heading, row, run, sweep_job
 
 import hpc_mpi
-from hpc_mpi.kinds import kind_of
+from hpc_mpi.kinds.kind import kind_of
 
 SMALL = {"splines": 60, "l_max": 3, "r0": 40, "r_max": 80}
 
@@ -78,7 +78,7 @@ def other_kinds() -> None:
 
 
 def twin() -> None:
-    from hpc_mpi.studies.in_memory import main_table
+    from hpc_mpi.studies.convergence import main_table
 
     print()
     heading("Work", "Share that the twin adds")
@@ -122,9 +122,9 @@ def scaling() -> None:
 
 def fits() -> None:
     """Rank 0 saturates at as many groups as a point's other work is longer than its fits."""
-    from hpc_mpi.extraction.fit import Fitter
+    from hpc_mpi.kinds.ionization.extraction.fit import Fitter
     from hpc_mpi.job.records import Point
-    from hpc_mpi.kinds.ionization import layout_of
+    from hpc_mpi.kinds.ionization.records import layout_of
     from hpc_mpi.storage.saved import read_saved
 
     print()

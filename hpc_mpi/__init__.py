@@ -6,16 +6,17 @@ The names here are the public interface (docs/python.md). Everything in the subm
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from hpc_mpi import old_pickles
 from hpc_mpi.errors import InputError, ResultWarning
 from hpc_mpi.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from hpc_mpi.analysis.estimate import Estimate
     from hpc_mpi.api import resonances, run
-    from hpc_mpi.job.model import Job
-    from hpc_mpi.jobfile.reader import load_job, make_job
+    from hpc_mpi.job.job import Job
+    from hpc_mpi.kinds.ionization.result import Result, plot_together
+    from hpc_mpi.loading import load_job, make_job
     from hpc_mpi.reading import open_result
-    from hpc_mpi.result import Result, plot_together
+    from hpc_mpi.results.estimate import Estimate
 
 __all__ = [
     "Estimate",
@@ -34,16 +35,19 @@ __all__ = [
 
 # Imported on first use: the command must catch signals at once, and MPI must start before h5py.
 _MODULES = {
-    "Estimate": "analysis.estimate",
-    "Job": "job.model",
-    "Result": "result",
-    "load_job": "jobfile.reader",
-    "make_job": "jobfile.reader",
+    "Estimate": "results.estimate",
+    "Job": "job.job",
+    "Result": "kinds.ionization.result",
+    "load_job": "loading",
+    "make_job": "loading",
     "open_result": "reading",
-    "plot_together": "result",
+    "plot_together": "kinds.ionization.result",
     "resonances": "api",
     "run": "api",
 }
+
+
+old_pickles.install()
 
 
 def __getattr__(name: str) -> Any:

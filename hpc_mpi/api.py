@@ -13,15 +13,13 @@ from typing import TYPE_CHECKING, Any
 
 from hpc_mpi.backend import is_embedded
 from hpc_mpi.errors import InputError, ResultWarning
-from hpc_mpi.job.model import Job
+from hpc_mpi.job.job import Job
 from hpc_mpi.jobfile.quantities import parse_duration
-from hpc_mpi.kinds import kind_of
 from hpc_mpi.sweep.start import run_sweep, started
 from hpc_mpi.sweep.stopping import Outcome
 from hpc_mpi.sweep.world import mpi, world
 
 if TYPE_CHECKING:
-    from hpc_mpi.result import Result
     from hpc_mpi.studies.resonances import Resonance
 
 # PETSc is not thread-safe, so threads take turns.
@@ -36,10 +34,10 @@ def run(
     fresh: bool = False,
     max_time: float | str | None = None,
     quiet: bool = False,
-) -> "Result | Any":
+) -> Any:
     """Run a sweep, or go on with the one at `output`. Collective over the mpi4py `comm`; alone without one.
 
-    Pulses and dressed atoms have result classes of their own.
+    It gives a `Result` for cross sections. The other kinds of run have classes of their own.
     With no `output`, nothing stays on disk. `max_time` is in seconds,
     or as the command takes it. Points that are missing or failed bring a `ResultWarning`.
     """
@@ -50,7 +48,7 @@ def run(
         comm = _communicator(comm)
         if output is None and comm.size > 1:
             raise InputError("A run on several ranks needs an output path that all of them can reach.")
-        outcome = run_sweep(comm, kind_of(job), job, path, fresh, seconds, quiet)
+        outcome = run_sweep(comm, job, path, fresh, seconds, quiet)
 
         from hpc_mpi.reading import read_result  # h5py must wait for MPI
 

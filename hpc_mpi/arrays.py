@@ -1,4 +1,4 @@
-"""The one array type of the annotations. Shapes are in the docstrings."""
+"""The one array type of the annotations. RecordAxes are in the docstrings."""
 
 from typing import Any
 

@@ -11,7 +11,7 @@ import hpc_mpi
 from hpc_mpi.cli import exits
 from hpc_mpi.cli.arguments import make_parser
 from hpc_mpi.cli.main import main
-from hpc_mpi.extraction.statuses import meaning
+from hpc_mpi.results.flags import meaning
 
 NAMES = "Estimate InputError Job Result ResultWarning __version__ load_job make_job open_result resonances run"
 SIGNATURES = {

@@ -1,1 +1,1 @@
-"""B-splines on the complex-scaled contour, and the atomic operators in them."""
+"""B-splines on the complex-scaled contour, their integrals, and what solvers ask of operators in them."""

@@ -3,11 +3,12 @@
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.atoms.atom import Atom
 from hpc_mpi.basis.settings import Basis
-from hpc_mpi.physics.atom import Atom
 
-_LAST_SHARP_SHELL = 4
 _SHELLS_WITH_STRONG_SERIES = 3
+_SWALLOWED_SHARE = 0.05  # of a Rydberg state's wave, at the end of the contour
+_TURNING_POINTS_PER_R0 = 2.5  # an orbit this much larger than R0 is lost on the contour, however long that is
 
 
 def phase_drift(basis: Basis, k: Array) -> Array:
@@ -35,45 +36,14 @@ def outgrows_box(atom: Atom, basis: Basis, energy: Array) -> Array:
     The series then looks like a continuum, and does so in any box of a similar size.
     """
     excess = np.asarray(energy)[..., None] - np.array(
-        [atom.threshold(n) for n in atom.shells(_SHELLS_WITH_STRONG_SERIES)]
+        [atom.ion.threshold(n) for n in atom.ion.shells(_SHELLS_WITH_STRONG_SERIES)]
     )
-    is_large = (truncation(basis, atom.residual_charge, excess) > 0.05) | (
-        atom.residual_charge > -2.5 * basis.r0 * excess
+    is_large = (truncation(basis, atom.residual_charge, excess) > _SWALLOWED_SHARE) | (
+        atom.residual_charge > -_TURNING_POINTS_PER_R0 * basis.r0 * excess
     )
     return np.asarray(((excess < 0) & is_large).any(axis=-1))
 
 
-def core_radius_needed(charge: int, energy: Array) -> Array:
-    """The core radius that changes results by about 1e-7 at this total energy. Infinite above E = 0.
-
-    ν is the principal quantum number, not an integer, of an ion that has all of the energy.
-    """
-    with np.errstate(divide="ignore"):
-        nu = np.maximum(1.3, charge / np.sqrt(2 * np.maximum(-energy, 0)))
-    return (14 * nu + 4 * nu**2) / charge
-
-
-def confinement_error(basis: Basis, charge: int, energy: Array) -> Array:
-    """The relative error that the core radius makes in an amplitude."""
-    if basis.core_radius is None or basis.inner_splines == basis.splines:
-        return np.zeros_like(energy)
-    share = basis.core_radius / core_radius_needed(charge, energy)
-    # A wall that cuts into the lowest doubly excited states of a shell moves them by more than their widths.
-    cut = basis.core_radius / core_radius_needed(charge, np.minimum(energy, -(charge**2) / (2 * _LAST_SHARP_SHELL**2)))
-    return np.maximum(np.minimum(10 ** (-7 * share**1.1), 0.01), np.minimum(10 ** (-12 * (cut - 0.3)), 0.1))
-
-
 def shells_held(basis: Basis, charge: int) -> int:
-    """The highest shell of the ion whose turning point lies inside both R0 and the core radius."""
+    """The highest shell of an ion whose turning point lies inside both R0 and the core radius."""
     return max(1, int(np.sqrt(min(basis.r0, basis.core_radius or np.inf) * charge / 2)))
-
-
-def resonance_margin(atom: Atom, basis: Basis) -> float:
-    """How near to a bound state an intermediate energy may come before σ says more of the basis than the atom.
-
-    With two electrons it is thrice the energy that the partial waves beyond l_max add to the initial state.
-    The contact term makes up for all but a few per cent of that.
-    """
-    floor = 2e-5 * max(1, atom.residual_charge) ** 2
-    missing = (0.025 if atom.n == 1 else 0.002) * min(1, atom.charge / 2) ** 2 / (basis.l_max + 1) ** 3
-    return floor + 3 * missing * (atom.electrons == 2) * (0.03 if basis.cusp else 1)

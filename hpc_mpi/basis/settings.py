@@ -4,9 +4,10 @@ Knots are quadratic near the nucleus, evenly spaced up to R0, and grow geometric
 Stored channel functions are coefficients on these knots, so the rule is part of the file format.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil, log
+from typing import Any
 
 import numpy as np
 
@@ -63,6 +64,16 @@ class Basis:
             steps = self.spacing * ((low + high) / 2) ** np.arange(growing)
             low, high = ((low + high) / 2, high) if steps.sum() < tail else (low, (low + high) / 2)
         return np.concatenate([inner, middle, self.r0 + tail * np.cumsum(steps) / steps.sum()])
+
+    def resized(self, spacing: float | None = None, **changes: Any) -> "Basis":
+        """With other settings, such as another box, and as many splines as keep the spacing or give this one."""
+        changed = replace(self, **changes)
+        splines = splines_for(spacing or self.spacing, changed.order, changed.r0, changed.r_max, changed.core_splines)
+        return replace(changed, splines=splines)
+
+    def whole_intervals(self, share: float) -> float:
+        """A length of at least this share of R0. Adding it to R0 leaves the knots near the nucleus where they are."""
+        return self.spacing * ceil(share * self.r0 / self.spacing)
 
     def contour(self, r: Array) -> Array:
         """R(r) of exterior complex scaling."""

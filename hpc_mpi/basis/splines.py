@@ -13,7 +13,6 @@ from scipy import sparse
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.settings import Basis
-from hpc_mpi.physics.atom import Atom
 
 
 def gauss_rule(count: int) -> tuple[Array, Array]:
@@ -100,10 +99,9 @@ class Splines:
         """The band that l(l + 1) multiplies."""
         return self.moment(-2) / 2
 
-    def hamiltonian(self, atom: Atom, l: int = 0) -> Array:
-        """Of one electron."""
-        kinetic = self.band(np.ones(1), bra_slope=True, ket_slope=True) / 2
-        return kinetic + self.band(atom.potential(self.quadrature[0], l)) + l * (l + 1) * self.centrifugal
+    @cached_property
+    def kinetic(self) -> Array:
+        return self.band(np.ones(1), bra_slope=True, ket_slope=True) / 2
 
 
 def band_to_dense(bands: Array) -> Array:

@@ -6,16 +6,17 @@ from typing import TYPE_CHECKING
 
 from hpc_mpi.cli.exits import FAILED_POINTS, FINISHED
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.describe import describe_basis, describe_job
-from hpc_mpi.job.model import Job
-from hpc_mpi.jobfile.reader import load_job
+from hpc_mpi.job.job import Job
 from hpc_mpi.jobfile.toml_writer import toml_document
+from hpc_mpi.kinds.kind import kind_of
+from hpc_mpi.loading import load_job
 from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm
-from hpc_mpi.planning.limits import check_job
 from hpc_mpi.planning.refinements import total_error
+from hpc_mpi.results.describe import describe_basis, describe_job
 from hpc_mpi.sweep.progress import Progress
 from hpc_mpi.sweep.start import started
 from hpc_mpi.sweep.world import from_first_rank, world
+from hpc_mpi.systems.system import system_of
 
 if TYPE_CHECKING:
     from hpc_mpi.studies.convergence import Study
@@ -27,7 +28,7 @@ def command(arguments: Namespace) -> int:
         from hpc_mpi.studies.convergence import advise, at_few_energies, study
 
         job = from_first_rank(comm, lambda: load_job(arguments.job))
-        job.require_cross_sections("converge")
+        kind_of(job).require_fit("converge")
         for line in (describe_job(job), describe_basis(job), "Improving one setting at a time"):
             Progress(comm.rank > 0).say(line)
         first = study(comm, at_few_energies(job, arguments.points))
@@ -64,14 +65,12 @@ def _print_row(name: str, *cells: str) -> None:
 
 def _print_basis(job: Job) -> None:
     settings = asdict(job.basis) | {"core_radius": job.basis.core_radius or "full"}
-    for name in (
-        "accuracy",
-        *("core_radius", "cusp") * (job.atom.electrons == 1),
-        *["core_splines"] * (not job.basis.core_splines),
+    for name in {"accuracy", "core_radius", "cusp", *["core_splines"] * (not job.basis.core_splines)} - set(
+        system_of(job.atom).own_settings
     ):
         del settings[name]
     print(toml_document({"basis": settings}), end="")
     try:
-        check_job(job)
+        system_of(job.atom).check(job)
     except InputError as refusal:
         print(f"# That is out of reach. {refusal}")

@@ -9,9 +9,8 @@ from threadpoolctl import threadpool_info
 
 from hpc_mpi.backend import is_embedded
 from hpc_mpi.errors import InputError
-from hpc_mpi.jobfile.reader import make_job
 from hpc_mpi.kernels.library import compiled
-from hpc_mpi.kinds import kind_of
+from hpc_mpi.loading import make_job
 from hpc_mpi.physics.observables import hydrogen_one_photon
 from hpc_mpi.planning.machine import gemm_speed, node_memory, usable_cores
 from hpc_mpi.sweep.start import run_sweep, started
@@ -59,9 +58,7 @@ def _hydrogen_error(method: str) -> float:
 
     job = make_job(atom="H", light={"photons": 1, "energy": "1 au"}, solver={"method": method})
     with tempfile.TemporaryDirectory() as folder:
-        run_sweep(
-            mpi().COMM_SELF, kind_of(job), job, path := Path(folder, "check.h5"), fresh=False, max_time=None, quiet=True
-        )
+        run_sweep(mpi().COMM_SELF, job, path := Path(folder, "check.h5"), fresh=False, max_time=None, quiet=True)
         error = float(abs(open_result(path).sigma_au[0] / hydrogen_one_photon(np.array(1.0)) - 1))
     if not error < 1e-6:
         raise InputError(

@@ -7,12 +7,13 @@ from dataclasses import replace
 from functools import partial
 
 from hpc_mpi.errors import InputError
-from hpc_mpi.jobfile.reader import read_extraction
-from hpc_mpi.kinds import kind_of
+from hpc_mpi.jobfile.settings_tables import read_extraction
+from hpc_mpi.kinds.kind import kind_of
+from hpc_mpi.reading import read_sweep
 from hpc_mpi.storage.files import followed
 from hpc_mpi.storage.lock import locked
 from hpc_mpi.storage.result_writer import write_result
-from hpc_mpi.storage.saved import existing_sweep, has_checkpoints
+from hpc_mpi.storage.saved import has_checkpoints
 from hpc_mpi.sweep.output import refreshed
 
 
@@ -22,15 +23,15 @@ def command(arguments: Namespace) -> None:
     target = source if os.path.realpath(target) == os.path.realpath(source) else target
     window = arguments.window[0] if arguments.window and len(arguments.window) == 1 else arguments.window
     typed = {"method": arguments.method, "n_max": arguments.n_max, "wronskian": arguments.wronskian, "window": window}
-    job = existing_sweep(source).header.job
-    job.require_cross_sections("extract")
+    job = read_sweep(source).header.job
+    kind_of(job).require_fit("extract")
     extraction = read_extraction(typed, job.basis, job.extraction)
     if arguments.wronskian and extraction.method != "paper":
         raise InputError("--wronskian belongs to the paper's fit. Add --method paper.")
     if target != source and (target.exists() or has_checkpoints(target)):
         raise InputError(f"{target} exists already. Choose another name, or remove it.")
     with locked(target, say):
-        saved = existing_sweep(source, verify=True)
+        saved = read_sweep(source, verify=True)
         if saved.damage:
             raise InputError(f"{saved.damage[0]} Run the job again first, which mends that.")
         kind, chosen = kind_of(job), tuple(name for name in job.chosen if name != "n_max")

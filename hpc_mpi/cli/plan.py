@@ -5,17 +5,15 @@ from argparse import Namespace
 from math import ceil, inf, prod
 
 from hpc_mpi.backend import is_embedded
-from hpc_mpi.job.describe import describe_basis, describe_job
-from hpc_mpi.job.layout import Layout, shells_to_store
-from hpc_mpi.job.model import Job
-from hpc_mpi.jobfile.reader import load_job
-from hpc_mpi.kinds import kind_of
-from hpc_mpi.physics.landmarks import landmarks
+from hpc_mpi.chain.landmarks import landmarks
+from hpc_mpi.job.job import Job
+from hpc_mpi.kinds.kind import kind_of
+from hpc_mpi.loading import load_job
 from hpc_mpi.physics.units import HARTREE_EV
-from hpc_mpi.planning.dressing import first_truncation
-from hpc_mpi.planning.effort import expected_points, unknowns
+from hpc_mpi.planning.cost import expected_points
 from hpc_mpi.planning.machine import node_memory
 from hpc_mpi.planning.rank_groups import choose_groups
+from hpc_mpi.results.describe import describe_basis, describe_job
 from hpc_mpi.sweep.progress import duration
 
 WANTED_SECONDS = 600
@@ -28,11 +26,8 @@ def command(arguments: Namespace) -> None:
     job = load_job(arguments.job)
     ranks = arguments.ranks or _ranks_that_pay(job)
     groups = choose_groups(job, ranks, inf, kind_of(job).cost)
-    layout, points = Layout(job, shells_to_store(job), job.atom.rough_energy), expected_points(job)
+    points = expected_points(job)
     seconds, memory = groups.seconds(points), groups.bytes_per_rank
-    blocks = ", ".join(
-        f"{unknowns(job, s):,} (L = {s.L}{'eo'[s.parity]})" for s in sorted({s.symmetry for s in layout.steps})
-    )
     script = "many-nodes.sh" if groups.size > 1 else "requeue.sh"
     minutes, megabytes = ceil((MARGIN * seconds + RESERVED_SECONDS) / 60), ceil(MARGIN * memory / 2**20)
     request = f"--ntasks={ranks} --mem-per-cpu={megabytes}M --time={minutes // 60:02d}:{minutes % 60:02d}:00"
@@ -40,10 +35,7 @@ def command(arguments: Namespace) -> None:
     stored = points * (16 * prod(header.functions_shape) + 2 * header.record_type.itemsize)
 
     print(describe_job(job), f"{describe_basis(job)}; knot spacing {job.basis.spacing:.3g}", sep="\n")
-    print(f"Unknowns: {blocks}" + f"; {len(layout.steps) - 1} solves per energy" * (job.kind == "ionization"))
-    if job.kind == "floquet":
-        most = first_truncation(job.atom, job.energies[0], job.intensities[-1]).grown()
-        print(f"Photon blocks: about {most.photon_blocks} at the lowest energy, with L up to {most.highest_L}")
+    print(kind_of(job).describe_work(job))
     print(groups.describe(job))
     print(f"Memory: {memory / 1e9:.3g} GB per rank")
     print(f"Time: {duration(seconds)} on {ranks} rank(s), for {points} points on cores like this one")
@@ -52,7 +44,7 @@ def command(arguments: Namespace) -> None:
     print(f"Ask for: {request}")
     print(f"As in: sbatch {request} slurm/{script} {shlex.quote(str(arguments.job))}")
     print("Thresholds, to about 0.01 eV (* within the sweep):")
-    for mark in landmarks(job.atom, job.light, job.light.processes[-1].node, layout.initial_energy, 3):
+    for mark in landmarks(job.atom, job.light, job.light.processes[-1].node, job.atom.rough_energy, 3):
         inside = job.energies[0] <= mark.photon_energy <= job.energies[-1]
         if inside or mark.label.endswith(" I") or job.energies[0] / 1.2 < mark.photon_energy < 1.2 * job.energies[-1]:
             print(f"  {mark.photon_energy * HARTREE_EV:9.2f} eV{' *'[inside]} {mark.meaning}")

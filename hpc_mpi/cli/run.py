@@ -6,8 +6,7 @@ from argparse import Namespace
 from hpc_mpi.cli.exits import FAILED_POINTS, FINISHED, STOPPED
 from hpc_mpi.cli.names import result_name
 from hpc_mpi.jobfile.quantities import parse_duration
-from hpc_mpi.jobfile.reader import load_job
-from hpc_mpi.kinds import kind_of
+from hpc_mpi.loading import load_job
 from hpc_mpi.sweep.progress import Progress
 from hpc_mpi.sweep.start import run_sweep
 from hpc_mpi.sweep.world import failing_together, from_first_rank, world
@@ -19,7 +18,7 @@ def command(arguments: Namespace) -> int:
     with failing_together(comm):
         job = from_first_rank(comm, lambda: load_job(arguments.job))
     output = arguments.output or result_name(arguments.job)
-    outcome = run_sweep(comm, kind_of(job), job, output, arguments.fresh, max_time, quiet=False)
+    outcome = run_sweep(comm, job, output, arguments.fresh, max_time, quiet=False)
 
     say = Progress(comm.rank > 0).say
     if outcome.stopped_by:

@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from hpc_mpi.job.describe import describe_basis, describe_job
 from hpc_mpi.reading import read_result
+from hpc_mpi.results.describe import describe_basis, describe_job
 
 
 def command(arguments: Namespace) -> None:

@@ -1,1 +1,1 @@
-"""The frozen job, and the steps, waves and records that it implies. It parses nothing and chooses nothing."""
+"""The frozen job, and the records of its points. It parses nothing and chooses nothing."""

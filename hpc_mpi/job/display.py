@@ -1,13 +1,14 @@
 """How a job, and whatever came of it, prints in a terminal and in a notebook."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from hpc_mpi.job.describe import describe_basis, describe_job
+import numpy as np
 
-if TYPE_CHECKING:
-    from hpc_mpi.job.model import Job
+from hpc_mpi.arrays import Array
+
+ROWS_AT_EACH_END = 6
 
 
 class Card(NamedTuple):
@@ -28,12 +29,17 @@ class Card(NamedTuple):
         return f"<div><p>{words}</p>{rows and f'<table>{rows}</table>'}</div>"
 
 
+def abridged(count: int, texts: Callable[[Array], dict[str, list[str]]]) -> list[list[str]]:
+    """A heading, and the first and last of so many rows. `texts` gives the columns of the rows that are shown."""
+    shown = np.arange(count)
+    if count > 2 * ROWS_AT_EACH_END + 1:
+        shown = np.delete(shown, slice(ROWS_AT_EACH_END, -ROWS_AT_EACH_END))
+    columns = texts(shown)
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    if len(shown) < count:
+        rows.insert(ROWS_AT_EACH_END, ["…"] * len(columns))
+    return [list(columns), *rows]
+
+
 def _html_row(cells: Sequence[str], tag: str) -> str:
     return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
-
-
-def job_card(job: "Job") -> Card:
-    extraction = f"Extraction: method = {job.extraction.method}"
-    tolerance = "left open" if "tolerance" in job.chosen else f"= {job.solver.tolerance:g}"
-    solver = f"Solver: method = {job.solver.method}, tolerance {tolerance}"
-    return Card(f"Job for {describe_job(job)}", [describe_basis(job), extraction, solver])

@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hpc_mpi.arrays import Array
 
 
@@ -24,3 +26,9 @@ def solve_fields(steps: int) -> list[tuple[Any, ...]]:
         ("step_residual", "<f8", (steps,)),
         ("resonant", "u1", (steps,)),
     ]
+
+
+def blank_point(record_type: np.dtype, functions_shape: tuple[int, ...], omega: float) -> Point:
+    record = np.zeros((), record_type)
+    record["photon_energy"] = omega
+    return Point(record, np.zeros(functions_shape, complex))

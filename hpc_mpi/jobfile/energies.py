@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.model import SAME_ENERGY, Adaptive
+from hpc_mpi.job.job import SAME_ENERGY, Adaptive
 from hpc_mpi.jobfile.quantities import HARTREE, Quantity, Unit, parse_energy, parse_photon, parse_quantity
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.jobfile.values import refusal

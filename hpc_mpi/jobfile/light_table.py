@@ -1,15 +1,13 @@
-"""The [light] and [light.second] tables, whose required keys depend on the scheme."""
+"""The colours of [light] and [light.second], whose required keys depend on the scheme."""
 
 import numpy as np
 
 from hpc_mpi.errors import InputError
-from hpc_mpi.jobfile.atom_table import read_final_state
 from hpc_mpi.jobfile.field_quantities import parse_intensity, read_scan
 from hpc_mpi.jobfile.polarizations import read_polarization
 from hpc_mpi.jobfile.quantities import parse_energy
 from hpc_mpi.jobfile.sections import Section
-from hpc_mpi.physics.atom import Atom
-from hpc_mpi.physics.light import DRESSED, LINEAR, Colour, Light, Polarization, SecondColour
+from hpc_mpi.physics.light import LINEAR, Light, Polarization, SecondColour
 from hpc_mpi.physics.units import HARTREE_EV
 
 MAX_PHOTONS = 20
@@ -17,12 +15,10 @@ MAX_PHOTONS = 20
 _FIXED_PHOTONS = {"rabbitt": 1, "omega-2omega": 2}
 
 
-def read_light(table: Section, lowest_energy: float, atom: Atom) -> Light:
-    scheme = table.choice("scheme", ("direct", *_FIXED_PHOTONS, *DRESSED), Light.scheme)
+def read_colours(table: Section, scheme: str, lowest_energy: float) -> Light:
+    """Of a scheme that counts its photons: "direct", "rabbitt" or "omega-2omega"."""
     gauge = table.choice("gauge", ("velocity", "length"), Light.gauge)
     polarization = _polarization(table, LINEAR)
-    if scheme in DRESSED:
-        return _dressed_light(table, scheme, polarization, atom)
     second_table = Section("light.second", table.get("second", {}))
     second_polarization = _polarization(second_table, polarization)
     if scheme == "direct":
@@ -36,6 +32,21 @@ def read_light(table: Section, lowest_energy: float, atom: Atom) -> Light:
         else:
             second = _second_harmonic(second_table, second_polarization)
     return Light(photons, polarization, gauge, scheme, second)
+
+
+def read_one_colour(table: Section, scheme: str, gauge: str) -> Light:
+    """Of any other scheme. `gauge` is its default."""
+    gauge, polarization = table.choice("gauge", ("velocity", "length"), gauge), _polarization(table, LINEAR)
+    if "second" in table:
+        raise InputError(f'light.scheme = "{scheme}" has one colour: remove [light.second].')
+    return Light(_fixed_photons(table, 1, scheme), polarization, gauge, scheme)
+
+
+def read_intensities(table: Section) -> tuple[float, ...]:
+    """In W/cm². A range is even in the logarithm."""
+    if "intensity" not in table:
+        return ()
+    return read_scan(table["intensity"], table.path("intensity"), parse_intensity, np.geomspace)
 
 
 def _polarization(table: Section, default: Polarization) -> Polarization:
@@ -77,41 +88,3 @@ def _second_harmonic(table: Section, polarization: Polarization) -> SecondColour
         if key in table:
             raise table.refusal(key, 'in "omega-2omega" the second colour is one photon of 2ω: remove the key')
     return SecondColour(0.0, 1, polarization)
-
-
-def read_dressing(table: Section, light: Light, atom: Atom) -> tuple[Atom | None, tuple[float, ...]]:
-    """The final state and the intensities, which only dressed atoms have."""
-    if "final_state" in table and light.scheme != "response":
-        raise table.refusal("final_state", 'this is for light.scheme = "response": add that, or remove it')
-    if "intensity" in table and light.scheme not in DRESSED:
-        cure = 'a cross section has none. Move it under [light.pulse], or write scheme = "floquet" and no photons'
-        raise table.refusal("intensity", cure)
-    if light.scheme == "floquet":
-        table.require("intensity", '"1e12 W/cm2"')
-        if light.gauge == "velocity" and atom.depends_on_l:
-            raise table.refusal("gauge", "this potential depends on l, so its Floquet states need the length form")
-    intensities = (
-        read_scan(table["intensity"], table.path("intensity"), parse_intensity, np.geomspace)
-        if "intensity" in table
-        else ()
-    )
-    if light.scheme == "response" and len(intensities) > 1:
-        raise table.refusal("intensity", "a light shift is proportional to the intensity: give one")
-    return read_final_state(table, atom) if "final_state" in table else None, intensities
-
-
-def _dressed_light(table: Section, scheme: str, polarization: Polarization, atom: Atom) -> Light:
-    if "second" in table:
-        raise InputError(f'light.scheme = "{scheme}" has one colour: remove [light.second].')
-    if scheme == "response":
-        if table.choice("gauge", ("velocity", "length"), "length") != "length":
-            raise table.refusal("gauge", "a response is defined and computed in the length form: remove the key")
-        return Light(_fixed_photons(table, 1, scheme), polarization, "length", scheme)
-    if "photons" in table:
-        raise table.refusal("photons", "a Floquet state has all numbers of photons at once: remove the key")
-    if np.abs(list(Colour(0, 0, polarization).spherical_components().values())).max() < 1 - 1e-12:
-        raise table.refusal(
-            "polarization", 'a Floquet state needs "linear" light along z, or "circular" light around it'
-        )
-    gauge = table.choice("gauge", ("velocity", "length"), "length" if atom.depends_on_l else "velocity")
-    return Light(1, polarization, gauge, scheme)

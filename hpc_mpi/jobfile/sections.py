@@ -1,6 +1,6 @@
 """The tables of a job file: which keys each may hold, and what to say about any other."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from hpc_mpi.errors import InputError
@@ -8,15 +8,14 @@ from hpc_mpi.jobfile.values import alternatives, closest, parse_choice, parse_in
 
 KEYS = {
     "": ("atom", "light", "basis", "extraction", "solver"),
-    "atom": ("name", "state", "m", "mass", "model", "potential"),
-    "light": ("photons", "energy", "polarization", "gauge", "scheme", "second", "pulse", "final_state", "intensity"),
-    "light.pulse": ("duration", "intensity", "chirp", "shape"),
-    "light.second": ("energy", "photons", "polarization", "pulse"),
-    "light.second.pulse": ("duration", "intensity", "chirp", "shape", "delay"),
+    "atom": ("name", "state", "m", "mass", "model"),
+    "light": ("photons", "energy", "polarization", "gauge", "scheme", "second"),
+    "light.second": ("energy", "photons", "polarization"),
     "basis": ("splines", "order", "l_max", "r0", "r_max", "theta", "core_radius", "cusp", "accuracy", "core_splines"),
     "extraction": ("n_max", "method", "wronskian", "window"),
     "solver": ("method", "ranks_per_group", "tolerance", "reuse", "fit_on"),
 }
+"""By table. Systems and kinds of run `declare_keys` of their own."""
 
 # Words for the same thing that are too far from our key for a spelling match.
 _SYNONYMS = {
@@ -37,6 +36,10 @@ _SYNONYMS = {
     "fwhm": "duration",
     "envelope": "shape",
 }
+
+
+def declare_keys(table: str, keys: Iterable[str]) -> None:
+    KEYS[table] = tuple(dict.fromkeys([*KEYS.get(table, ()), *keys]))
 
 
 class Section:
@@ -97,10 +100,10 @@ class Section:
         self._entries[key] = value
 
     def _cure_for_unknown(self, key: str) -> str:
-        homes = [name for name, keys in KEYS.items() if key in keys]
+        homes = [name for name in sorted(KEYS, key=_in_manual_order) if key in KEYS[name]]
         if homes == [""]:
             return f"this is a table of its own: write [{key}]"
-        if key in ("second", "pulse"):
+        if f"light.{key}" in KEYS:
             return f"this table belongs to the light: write [light.{key}]"
         if homes:
             return f"this key belongs under {alternatives(f'[{name}]' for name in homes)}: move it there"
@@ -117,4 +120,8 @@ def _are_parent_and_child(first: Any, second: Any) -> bool:
     """[Light] and [light.second] reach us as two tables, though nothing was given twice."""
     if not (isinstance(first, dict) and isinstance(second, dict)) or first.keys() & second.keys():
         return False
-    return any(table and {key.lower() for key in table} <= {"second", "pulse"} for table in (first, second))
+    return any(table and all(f"light.{key.lower()}" in KEYS for key in table) for table in (first, second))
+
+
+def _in_manual_order(name: str) -> tuple[int, str]:
+    return ("", *KEYS[""]).index(name.partition(".")[0]), name

@@ -4,10 +4,10 @@ from math import pi, radians
 from typing import Any
 
 from hpc_mpi.basis.settings import Basis
-from hpc_mpi.job.model import Extraction, SolverSettings
+from hpc_mpi.job.job import Extraction, SolverSettings
 from hpc_mpi.jobfile.sections import Section
+from hpc_mpi.jobfile.toml_writer import plain
 from hpc_mpi.jobfile.values import is_word, parse_flag, parse_number, refusal
-from hpc_mpi.physics.atom import Atom
 from hpc_mpi.planning.limits import MAX_L, MAX_SPLINES
 
 MAX_RADIUS = 1e5
@@ -17,7 +17,7 @@ MIN_WINDOW_SPACINGS = 4
 _BASIS_INTEGERS = {"splines": (1, MAX_SPLINES), "order": (3, 16), "l_max": (0, MAX_L), "core_splines": (0, 1000)}
 
 
-def read_given_basis(table: Section, atom: Atom) -> dict[str, Any]:
+def read_given_basis(table: Section) -> dict[str, Any]:
     """Only the settings that were typed."""
     given: dict[str, Any] = {
         key: table.integer(key, *limits) for key, limits in _BASIS_INTEGERS.items() if key in table
@@ -26,14 +26,12 @@ def read_given_basis(table: Section, atom: Atom) -> dict[str, Any]:
     if "r0" in given and "r_max" in given and given["r0"] >= given["r_max"]:
         cure = f"complex scaling must start inside the box: lower it, or raise basis.r_max = {given['r_max']:g}"
         raise table.refusal("r0", cure)
-    if given.get("core_splines") and atom.electrons == 2:
-        raise table.refusal("core_splines", "this is for model atoms: remove it, and raise basis.splines")
     if "theta" in table:
         given["theta"] = _read_theta(table)
     if "core_radius" in table:
-        given["core_radius"] = _read_core_radius(table, atom)
+        given["core_radius"] = _read_core_radius(table)
     if "cusp" in table:
-        given["cusp"] = parse_flag(table["cusp"], table.path("cusp")) and atom.electrons == 2
+        given["cusp"] = parse_flag(table["cusp"], table.path("cusp"))
     if "accuracy" in table:
         given["accuracy"] = table.number("accuracy", 1e-6, 1e-2)
     return given
@@ -91,11 +89,9 @@ def _read_theta(table: Section) -> float:
     return theta
 
 
-def _read_core_radius(table: Section, atom: Atom) -> float | None:
+def _read_core_radius(table: Section) -> float | None:
     if is_word(table["core_radius"], "full"):
         return None
-    if atom.electrons == 1:
-        raise table.refusal("core_radius", f"{atom.name} has no inner electron to confine: remove the key")
     return _read_radius(table, "core_radius", ', or "full"')
 
 
@@ -108,3 +104,10 @@ def _read_window(table: Section) -> tuple[float, float] | None:
         if 0 < start < end:
             return start, end
     raise table.refusal("window", f"write {expected}")
+
+
+def read_extraction(table: dict[str, Any], basis: Basis, base: Extraction) -> Extraction:
+    """`base` with the settings of an [extraction] table laid over it."""
+    extraction = read_extraction_settings(Section("extraction", plain(table)), base)
+    check_window(extraction.window, basis)
+    return extraction

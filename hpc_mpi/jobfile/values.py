@@ -2,6 +2,7 @@
 
 import re
 import sys
+import zlib
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
@@ -86,3 +87,8 @@ def parse_flag(value: Any, key: str) -> bool:
     if value is False or is_word(value, "false"):
         return False
     raise refusal(key, value, "write true or false")
+
+
+def table_name(table: str) -> str:
+    """Of rows of numbers that a job keeps, in a message."""
+    return f"a table of {len(table.splitlines())} rows with the checksum {zlib.crc32(table.encode()):08x}"

@@ -1,1 +1,1 @@
-"""The physical problem and its observables: no basis, no MPI, no files."""
+"""Units, light, angular algebra, Coulomb waves and observables: no atom, no basis, no MPI, no files."""

@@ -14,7 +14,6 @@ Polarization = tuple[complex, complex, complex]
 LINEAR: Polarization = (0j, 0j, 1 + 0j)
 CIRCULAR: Polarization = (-sqrt(0.5) + 0j, -sqrt(0.5) * 1j, 0j)
 
-DRESSED = ("response", "floquet")
 
 Node = tuple[int, ...]
 """How many photons of each colour have been exchanged."""
@@ -66,7 +65,7 @@ class Light:
     - "direct": `photons` of ω, and those of the second colour if there is one.
     - "rabbitt": ω is the sideband. It is reached from ω ∓ δ with one photon δ of the second colour.
     - "omega-2omega": two photons of ω, and one of 2ω. `second` gives only the polarization of 2ω.
-    - "response" and "floquet": the light dresses the atom, and `photons` is 1.
+    - Any other scheme is that of a kind of run with one colour, and `photons` is 1.
     """
 
     photons: int

@@ -9,16 +9,8 @@ from scipy.special import eval_legendre, gammaln, lpmv
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.physics.angular import clebsch_gordan
-from hpc_mpi.physics.atom import Atom
 from hpc_mpi.physics.channels import Channel
-from hpc_mpi.physics.light import Light, Node
 from hpc_mpi.physics.units import LIGHT_SPEED
-
-
-def cross_section_factor(atom: Atom, light: Light, node: Node, omega: Array) -> Array:
-    """σ / Σ|B|² = 2π Π_photons 2π/(cω), with the weight of one initial projection in the whole shell."""
-    per_photon = 2 * np.pi / (LIGHT_SPEED * abs(light.photon_energies(omega)))
-    return 2 * np.pi * np.prod(per_photon ** np.array(node), axis=-1) * atom.occupancy / len(atom.initial_projections)
 
 
 def emission_amplitudes(

@@ -1,1 +1,1 @@
-"""The default basis, the limits of a job, its cost, and how a machine's ranks share it."""
+"""The machine and its rank groups, and the rules for a basis and a cost that all systems share."""

@@ -1,22 +1,24 @@
-"""Whether a basis can do a job at all."""
+"""Whether a basis can do a job at all, as far as that is the same in every system."""
 
 import numpy as np
 
-from hpc_mpi.basis.pair_space import count_unknowns
 from hpc_mpi.basis.settings import splines_for
+from hpc_mpi.chain.paths import precedes
+from hpc_mpi.chain.wave_numbers import wave_numbers
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.model import Job
-from hpc_mpi.physics.atom import Symmetry
-from hpc_mpi.physics.chain import precedes
-from hpc_mpi.planning.defaults import FEWEST_REACHES, wave_numbers
+from hpc_mpi.job.job import Job
+from hpc_mpi.planning.defaults import FEWEST_REACHES
 
 MAX_SPLINES = 50_000
-MAX_UNKNOWNS = 200_000_000
 MAX_NODES = 64
 MAX_L = 24
 
+_FEWEST_INTERVALS = 12  # a few each for the nucleus, the box and the tail
+_WIDEST_SPACING = 6  # times 1/Z. Then hardly a knot lies within the ground state
+_ADVISED_PHASE = 1.7  # of a wave in one interval, as two electrons have it by default
 
-def check_job(job: Job) -> None:
+
+def check_basis(job: Job) -> None:
     """Raises InputError for a job that could only give wrong numbers, or none."""
     atom, light, basis = job.atom, job.light, job.basis
     if basis.r0 >= basis.r_max:
@@ -26,7 +28,7 @@ def check_job(job: Job) -> None:
             f"basis.r0 = {basis.r0:g} leaves no room for the fit: this potential is a Coulomb one only beyond "
             f"{atom.reach:g} bohr. Give at least {FEWEST_REACHES * atom.reach:g}, or leave the radii out."
         )
-    if basis.splines < (fewest := basis.order + 12 + basis.core_splines):
+    if basis.splines < (fewest := basis.order + _FEWEST_INTERVALS + basis.core_splines):
         raise InputError(
             f"basis.splines = {basis.splines} is too few for {atom.name} at order {basis.order}. "
             f"Give at least {fewest}, or leave it out."
@@ -41,8 +43,6 @@ def check_job(job: Job) -> None:
             f"basis.l_max = {basis.l_max} would drop the strongest channel: {light.order} photons take "
             f"{atom.state} to l = {reached}. Set basis.l_max to at least {reached}."
         )
-    if basis.l_max > MAX_L and atom.electrons == 2:
-        raise InputError(f"basis.l_max = {basis.l_max} is needed, and the limit for two electrons is {MAX_L}.")
     k = wave_numbers(atom, light, np.array(job.energies))
     if len(k) > MAX_NODES:
         raise InputError(
@@ -55,36 +55,19 @@ def check_job(job: Job) -> None:
             'light.gauge = "length" needs every intermediate energy below threshold: above it the driving '
             'term rΨ grows with r, and the fit has no limit. Use "velocity", or lower light.energy.'
         )
-    if atom.electrons == 2:
-        _check_two_electrons(job)
 
 
 def _check_spacing(job: Job, fastest: float) -> None:
     basis = job.basis
     if fastest * basis.spacing > np.pi:
         cause = f"the fastest electron (k = {fastest:.2f}) has under two knots per wavelength"
-    elif job.atom.screened_charge * basis.spacing > 6:
+    elif job.atom.screened_charge * basis.spacing > _WIDEST_SPACING:
         cause = "the knots are too far apart for the ground state"
     else:
         return
-    wanted = min(1.7 / max(fastest, 1e-3), 1.7 / job.atom.screened_charge)
+    wanted = min(_ADVISED_PHASE / max(fastest, 1e-3), _ADVISED_PHASE / job.atom.screened_charge)
     enough = splines_for(wanted, basis.order, basis.r0, basis.r_max, basis.core_splines)
     raise InputError(
         f"basis.splines = {basis.splines} is too few: at a spacing of {basis.spacing:.2f} bohr {cause}. "
         f"Take about {enough} splines, or lower basis.r0."
     )
-
-
-def _check_two_electrons(job: Job) -> None:
-    atom, basis = job.atom, job.basis
-    if basis.core_radius is not None and (basis.core_radius * atom.charge < 10 or basis.inner_splines < basis.order):
-        raise InputError(
-            f"basis.core_radius = {basis.core_radius:g} cuts into the ion's ground state. "
-            f"Give about {44 / atom.charge:.3g} bohr or more, or leave it out."
-        )
-    blocks = (Symmetry(L, L % 2) for L in range(atom.l + job.light.order + 1))
-    if (unknowns := max(count_unknowns(basis, symmetry, atom.spin) for symmetry in blocks)) > MAX_UNKNOWNS:
-        raise InputError(
-            f"basis.splines = {basis.splines} with basis.l_max = {basis.l_max} makes {unknowns:,} unknowns in one "
-            f"block, and the limit is {MAX_UNKNOWNS:,}. Lower either, or set basis.core_radius."
-        )

@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 from hpc_mpi.backend import STACK_CURE, is_embedded
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.model import Job
-from hpc_mpi.planning.cost import Cost, predict
-from hpc_mpi.planning.effort import expected_points
+from hpc_mpi.job.job import Job
+from hpc_mpi.planning.cost import Cost, expected_points
 
 # With more ranks than this, rank 0 answers the groups sooner by only collecting.
 MOST_RANKS_WITHOUT_COLLECTOR = 16
 _LARGEST_FIT_LOAD = 0.5  # the share of its time. A fit then waits for half of another, on average
-_ANSWER_SECONDS = 5e-3
+_ANSWER_SECONDS = 5e-3  # a request and its answer, with the pauses between looks at the mailbox
 
 
 class RankGroups(NamedTuple):
@@ -51,9 +50,7 @@ def rank_groups(ranks: int, group_size: int) -> list[range]:
     return [range(start, ranks if start == starts[-1] else start + group_size) for start in starts]
 
 
-def choose_groups(
-    job: Job, ranks: int, memory_per_rank: float, cost_of: Callable[[Job, str], Cost] = predict
-) -> RankGroups:
+def choose_groups(job: Job, ranks: int, memory_per_rank: float, cost_of: Callable[[Job, str], Cost]) -> RankGroups:
     """For the solver that the job names, or the faster one that fits. Raises InputError if none does."""
     sizes = {"krylov": 1, "mumps": job.solver.ranks_per_group}
     allowed = [name for name in sizes if job.solver.method in (name, "auto")]

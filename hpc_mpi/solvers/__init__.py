@@ -1,1 +1,1 @@
-"""Linear and eigenvalue solvers. The only importer of PETSc and SLEPc."""
+"""Linear and eigenvalue solvers. They know blocks of operators, and no atom or job."""

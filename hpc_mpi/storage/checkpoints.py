@@ -87,6 +87,6 @@ def read_point(path: Path, header: Header) -> Point:
     own = fingerprint_of_version_1(header.job, header.facts) if version == 1 else header.fingerprint
     if int.from_bytes(content[:4], "little") != own:
         raise Foreign(path)
-    record = np.frombuffer(content, stored_type(header.record_type, version), 1, 4).reshape(())
+    record = np.frombuffer(content, stored_type(header.record_type, header.job.run, version), 1, 4).reshape(())
     functions = np.frombuffer(content, "<c16", offset=4 + record.nbytes)
     return Point(migrated_records(record, header.record_type), functions.reshape(header.functions_shape))

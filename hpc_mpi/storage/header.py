@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from hpc_mpi.job.model import Job, job_from_tables, job_to_tables
-from hpc_mpi.storage.migrations import migrated_header
+from hpc_mpi.job.job import Job
+from hpc_mpi.job.tables import job_from_tables, job_to_tables
+from hpc_mpi.storage.migrations import FORMAT_VERSION, migrated_header, without_implied_tag
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +28,11 @@ class Header:
         """Equal for sweeps whose points may be mixed. Settings that are off do not count, so new ones can be added."""
         tables = job_to_tables(self.job)
         tables["basis"].pop("accuracy")
-        used = [{key: value for key, value in tables[name].items() if value} for name in ("atom", "light", "basis")]
-        used += [pulse | {"intensity": 0} for pulse in tables["pulses"]]  # any intensity is served
-        used += [tables["final_state"]] * bool(self.job.final_state) + [{"at": tables["intensities"]}] * (
-            self.job.kind == "floquet"
+        atom, light, basis, run = (
+            {key: value for key, value in without_implied_tag(tables[name]).items() if value}
+            for name in ("atom", "light", "basis", "run")
         )
+        used = [atom, light, basis, *self.job.run.identity(self.job), *filter(None, [run])]
         return zlib.crc32(json.dumps([used, self.functions_shape], sort_keys=True).encode())
 
     def to_json(self) -> str:
@@ -41,7 +42,10 @@ class Header:
     @staticmethod
     def from_json(resolved: str, typed: str, version: int) -> "Header":
         tables = migrated_header(json.loads(resolved), version)
-        record_type = np.dtype([(name, kind, *map(tuple, shape)) for name, kind, *shape in tables.pop("record_type")])
-        shape, versions = tuple(tables.pop("functions_shape")), tables.pop("versions")
+        described, shape, versions = (tables.pop(name, None) for name in ("record_type", "functions_shape", "versions"))
+        job = job_from_tables(tables, typed)
         facts = {name: tables[name] for name in tables.keys() - {each.name for each in fields(Job)}}
-        return Header(job_from_tables(tables, typed), facts, record_type, shape, versions)
+        if version < FORMAT_VERSION:  # its records are read into today's
+            return Header(job, facts, *job.run.stored_shapes(job, facts), versions)
+        record_type = np.dtype([(name, kind, *map(tuple, axes)) for name, kind, *axes in described])
+        return Header(job, facts, record_type, tuple(shape), versions)

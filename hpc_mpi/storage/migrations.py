@@ -9,14 +9,13 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.layout import Layout
-from hpc_mpi.job.model import Job, job_from_tables, job_to_tables
+from hpc_mpi.job.job import Job, KindOfRun
+from hpc_mpi.job.tables import job_to_tables
+from hpc_mpi.registry import TAG
 
-FORMAT_VERSION = 2
-
-_FIRST_VERSION_OF_FIELD = dict.fromkeys(
-    ("step_error", "step_source", "step_size", "step_detuning", "twin_shift", "twin_beyond", "twin_weight"), 2
-)
+FORMAT_VERSION = 3
+# Formats 1 and 2 had no tags, since these follow from the other settings. So they count in no fingerprint.
+_IMPLIED_TAGS = ("hydrogen-like", "helium-like", "model-potential", "ionization", "pulse", "response", "floquet")
 
 
 def check_version(version: int, path: Path) -> None:
@@ -27,16 +26,28 @@ def check_version(version: int, path: Path) -> None:
 
 
 def migrated_header(tables: dict[str, Any], version: int) -> dict[str, Any]:
-    if version == 1:  # it had one kind of run, so it did not describe its records
-        layout = Layout(job_from_tables(tables, ""), tables["shells"], tables["initial_energy"])
-        tables |= {"record_type": layout.record_type.descr, "functions_shape": layout.functions_shape}
+    if version == 1:
         tables["chosen"] += ["cusp", "accuracy", "core_splines"]
+    if version <= 2:
+        tables["run"] = {TAG: implied_kind(tables["light"]["scheme"], bool(tables.get("pulses")))}
+        for atom in filter(None, (tables["atom"], tables.get("final_state"))):
+            atom[TAG] = (
+                "model-potential" if "model" in atom else ("hydrogen-like", "helium-like")[atom["electrons"] - 1]
+            )
     return tables
 
 
-def stored_type(record_type: np.dtype, version: int) -> np.dtype:
+def implied_kind(scheme: str, has_pulses: bool) -> str:
+    return "pulse" if has_pulses else scheme if scheme in ("response", "floquet") else "ionization"
+
+
+def without_implied_tag(table: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if not (key == TAG and value in _IMPLIED_TAGS)}
+
+
+def stored_type(record_type: np.dtype, run: KindOfRun, version: int) -> np.dtype:
     """The record as a file of this version holds it."""
-    return np.dtype([field for field in record_type.descr if _FIRST_VERSION_OF_FIELD.get(field[0], 1) <= version])
+    return np.dtype([field for field in record_type.descr if run.field_versions.get(field[0], 1) <= version])
 
 
 def migrated_records(stored: Array, record_type: np.dtype) -> Array:
@@ -53,7 +64,7 @@ def fingerprint_of_version_1(job: Job, facts: dict[str, Any]) -> int | None:
     del tables["basis"]["accuracy"]
     if tables["basis"].pop("cusp") or tables["basis"].pop("core_splines") or tables["atom"].pop("mass"):
         return None
-    if job.kind != "ionization":
+    if tables["run"] != {TAG: "ionization"}:
         return None
-    identity = [tables["atom"], tables["light"], tables["basis"], facts.get("shells")]
+    identity = [without_implied_tag(tables["atom"]), tables["light"], tables["basis"], facts.get("shells")]
     return zlib.crc32(json.dumps(identity, sort_keys=True).encode())

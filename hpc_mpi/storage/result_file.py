@@ -75,7 +75,9 @@ class ResultFile:
 
     def _stored_records(self) -> Array:
         restart = self._file["restart"]
-        records = np.zeros(len(restart["checksum"]), stored_type(self.header.record_type, self._version))
+        records = np.zeros(
+            len(restart["checksum"]), stored_type(self.header.record_type, self.header.job.run, self._version)
+        )
         for name in records.dtype.names or ():
             records[name] = restart[name][()]
         return records

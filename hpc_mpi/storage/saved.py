@@ -10,7 +10,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.model import not_among
+from hpc_mpi.job.job import not_among
 from hpc_mpi.storage import checkpoints
 from hpc_mpi.storage.files import followed, parts_folder
 from hpc_mpi.storage.header import Header

@@ -1,20 +1,24 @@
-"""How far a job's numbers move when its basis is improved. The ranks share out the bases."""
+"""How far cross sections move when its basis is improved. The ranks share out the bases."""
 
 from dataclasses import replace
 from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.settings import Basis
-from hpc_mpi.extraction.tables import Table
-from hpc_mpi.job.model import Job
-from hpc_mpi.planning.cost import predict
-from hpc_mpi.planning.refinements import Refinement, basis_for, refinements, total_error
-from hpc_mpi.studies.in_memory import main_table
+from hpc_mpi.job.job import Job
+from hpc_mpi.kinds.ionization.extraction.tables import Table, tabulate
+from hpc_mpi.kinds.ionization.records import layout_of
+from hpc_mpi.kinds.kind import kind_of
+from hpc_mpi.planning.refinements import Refinement, basis_for, total_error
+from hpc_mpi.planning.twin import Twin
+from hpc_mpi.studies.in_memory import resources_alone
 from hpc_mpi.sweep.node import share_of_node
 from hpc_mpi.sweep.world import agreed, from_first_rank
+from hpc_mpi.systems.system import system_of
 
 # Coarse knots show in every refinement, so a better basis is studied again as long as that is quick.
 SECONDS_FOR_CHECKS = 60
@@ -48,8 +52,26 @@ def at_few_energies(job: Job, count: int) -> Job:
     return replace(job, energies=tuple(job.energies[place] for place in places), adaptive=None)
 
 
+def main_table(job: Job, memory: float, with_twin: bool = True) -> Table:
+    """On this rank alone."""
+    header = kind_of(job).header(job)
+    solver = kind_of(job).solver(header, resources_alone(job, memory))
+    solver.twin = solver.twin if with_twin else Twin(job, 0.0)
+    try:
+        with threadpool_limits(1):
+            header = replace(header, facts=header.facts | solver.prepare())
+            records = [point.record for point in solver.solve(header, list(job.energies))]
+    finally:
+        solver.release()
+    return tabulate(layout_of(header), np.array(records), job.light.processes[-1])
+
+
+def _refinements(job: Job) -> list[Refinement]:
+    return system_of(job.atom).refinements(job.basis)
+
+
 def _with_variants(job: Job) -> list[Job]:
-    return [job, *(replace(job, basis=each.refine(job.basis, each.factor)) for each in refinements(job))]
+    return [job, *(replace(job, basis=each.refine(job.basis, each.factor)) for each in _refinements(job))]
 
 
 def study(comm: Any, job: Job) -> Study:
@@ -58,7 +80,7 @@ def study(comm: Any, job: Job) -> Study:
     own = jobs[comm.rank :: comm.size]
     shares = comm.allgather(agreed(comm, lambda: [main_table(each, memory, with_twin=each is job) for each in own]))
     base, *others = (shares[index % comm.size][index // comm.size] for index in range(len(jobs)))
-    return Study(job, base, {key: _change(base, table) for key, table in zip(refinements(job), others, strict=True)})
+    return Study(job, base, {key: _change(base, table) for key, table in zip(_refinements(job), others, strict=True)})
 
 
 def advise(comm: Any, last: Study, accuracy: float) -> tuple[Basis, bool]:
@@ -75,7 +97,9 @@ def advise(comm: Any, last: Study, accuracy: float) -> tuple[Basis, bool]:
 
 def _seconds_to_study(comm: Any, job: Job) -> float:
     jobs = _with_variants(job)
-    total = from_first_rank(comm, lambda: sum(predict(each, "krylov").seconds(len(job.energies)) for each in jobs))
+    total = from_first_rank(
+        comm, lambda: sum(kind_of(job).cost(each, "krylov").seconds(len(job.energies)) for each in jobs)
+    )
     return float(total / min(comm.size, len(jobs)))
 
 

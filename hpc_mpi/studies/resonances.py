@@ -4,34 +4,34 @@ A resonance stays put when the contour changes, and a state of the rotated conti
 """
 
 from dataclasses import replace
-from math import ceil
 from typing import NamedTuple
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
-from hpc_mpi.basis.settings import Basis, splines_for
+from hpc_mpi.chain.extraction import NoExtraction
+from hpc_mpi.chain.layout import Layout
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.layout import Layout
-from hpc_mpi.job.model import Job
-from hpc_mpi.jobfile.atom_table import MAX_INITIAL_N, read_term
+from hpc_mpi.job.job import Job
+from hpc_mpi.jobfile.atom_names import MAX_INITIAL_N
 from hpc_mpi.jobfile.quantities import HARTREE, parse_quantity
-from hpc_mpi.physics.angular import coupled_pairs
-from hpc_mpi.physics.atom import Symmetry
 from hpc_mpi.physics.light import Light
+from hpc_mpi.physics.symmetry import Symmetry
 from hpc_mpi.physics.units import HARTREE_EV
-from hpc_mpi.planning.defaults import complete_basis
 from hpc_mpi.planning.machine import node_memory
-from hpc_mpi.planning.twin import twin_of
-from hpc_mpi.solvers.eigenstates import resonant_states, rough_eigenvector
-from hpc_mpi.solvers.engine import Engine
-from hpc_mpi.solvers.gmres import Equation
+from hpc_mpi.solvers.eigen.eigenstates import resonant_states, rough_eigenvector
+from hpc_mpi.solvers.linear.equation import Equation
 from hpc_mpi.studies.in_memory import engine_alone
+from hpc_mpi.systems.chain_solver import ChainSolver
+from hpc_mpi.systems.engine import Engine
+from hpc_mpi.systems.system import system_of
 
 MOST_STATES = 30
 STATES_LOOKED_PAST = 20
 _TOLERANCE = 1e-7  # the energy is a Rayleigh quotient, and so far better
 _ROUNDING = 1e-11
+_LONGER, _FLATTER, _WIDER = 0.15, 0.8, 1.25  # the box, the angle and the core: enough to move every state of the box
+_LARGEST_MOVE, _NARROW_MOVE = 0.02, 1e-5  # of a true state: relative to its width or its threshold, and times Z²
 
 
 class Resonance(NamedTuple):
@@ -49,11 +49,11 @@ class Resonance(NamedTuple):
 
 
 def find_resonances(job: Job, term: str, near: str | None, count: int) -> list[Resonance]:
-    atom, basis = job.atom, job.basis
+    atom, basis, system = job.atom, job.basis, system_of(job.atom)
     if not 1 <= count <= MOST_STATES:
         raise InputError(f"count = {count}: ask for 1 to {MOST_STATES} states at a time.")
-    spin, symmetry = read_term(term, atom.electrons)
-    if atom.electrons == 2 and not coupled_pairs(*symmetry, basis.l_max):
+    spin, symmetry = system.read_term(term)
+    if not system.unknowns(basis, symmetry):
         raise InputError(
             f"No two electrons with l ≤ {basis.l_max} make the term {term}. Check it, or raise basis.l_max."
         )
@@ -64,9 +64,9 @@ def find_resonances(job: Job, term: str, near: str | None, count: int) -> list[R
     else:
         wanted = quantity.in_unit(HARTREE)
 
-    if atom.electrons == 1:
+    if not system.has_resonances:
         return _levels(job, symmetry, wanted, count)
-    twin = twin_of(job)
+    twin = system.twin(job)
     assert twin is not None
     initial, in_twin = (_initial_energy(each) for each in (job, twin.job))
     shift, job = wanted + initial * (wanted > 0), replace(job, atom=replace(atom, spin=spin))
@@ -100,21 +100,30 @@ def _level(job: Job, n: int, l: int) -> tuple[float, float]:
     """Its energy and error."""
     atom = replace(job.atom, n=n, l=l, m=None)
     light, energies = Light(1), (0.1 - atom.rough_energy,)
-    job = Job(atom, light, energies, complete_basis(atom, light, energies, 1, {}), solver=job.solver)
-    energy, twin = _initial_energy(job), twin_of(job)
+    basis = system_of(atom).default_basis(light, energies, 1, {})
+    job = Job(atom, light, energies, basis, solver=job.solver, run=job.run)
+    energy, twin = _initial_energy(job), system_of(job.atom).twin(job)
     moved = 0.0 if twin is None else twin.weight * abs(_initial_energy(twin.job) - energy)
     return energy, moved + _ROUNDING * abs(energy)
 
 
 def _initial_energy(job: Job) -> float:
     with engine_alone(job, node_memory()) as engine:
-        return engine.prepare(Layout(job, 1, job.atom.rough_energy))
+        layout = Layout(job, 1, job.atom.rough_energy)
+        return ChainSolver(engine, layout, NoExtraction(len(layout.steps))).layout.initial_energy
 
 
 def _search(job: Job, symmetry: Symmetry, shift: float, count: int) -> tuple[Array, Array, Array]:
     """Energies, how far each moves in another box, and which are true states. Others only make up the count."""
-    atom, other = job.atom, replace(job, basis=_other_box(job.basis))
-    thresholds = np.array([atom.threshold(n) for n in atom.shells(MOST_STATES)])
+    atom, basis = job.atom, job.basis
+    moved_box = basis.resized(  # with the same knots near the nucleus, so that a true state does not move at all
+        r0=basis.r0 + basis.whole_intervals(_LONGER),
+        r_max=(1 + _LONGER) * basis.r_max + basis.spacing,
+        theta=_FLATTER * basis.theta,
+        core_radius=basis.core_radius and _WIDER * basis.core_radius,
+    )
+    other = replace(job, basis=moved_box)
+    thresholds = np.array([atom.ion.threshold(n) for n in atom.ion.shells(MOST_STATES)])
     with engine_alone(job, node_memory()) as own, engine_alone(other, node_memory()) as moved:
         for looked_at in (count, count + STATES_LOOKED_PAST):
             energies = _eigenvalues(own, symmetry, shift, looked_at)
@@ -123,8 +132,8 @@ def _search(job: Job, symmetry: Symmetry, shift: float, count: int) -> tuple[Arr
             moves = abs(energies[:, None] - checks).min(axis=1)
             # Just above a threshold a state of the box moves little, but by much of its distance from there.
             is_state = moves < np.minimum(
-                np.maximum(0.02 * abs(energies.imag), 1e-5 * atom.charge**2),
-                0.02 * abs(energies[:, None] - thresholds).min(axis=1),
+                np.maximum(_LARGEST_MOVE * abs(energies.imag), _NARROW_MOVE * atom.charge**2),
+                _LARGEST_MOVE * abs(energies[:, None] - thresholds).min(axis=1),
             )
             if is_state.sum() >= count:
                 break
@@ -134,8 +143,8 @@ def _search(job: Job, symmetry: Symmetry, shift: float, count: int) -> tuple[Arr
 
 def _basis_errors(job: Job, symmetry: Symmetry, energies: Array, wanted: Array) -> Array:
     """From the twin's nearest state. With no twin that has the term, nothing is known of them."""
-    twin, errors = twin_of(job), np.zeros(len(energies))
-    if twin is None or not coupled_pairs(*symmetry, twin.job.basis.l_max):
+    twin, errors = system_of(job.atom).twin(job), np.zeros(len(energies))
+    if twin is None or not system_of(job.atom).unknowns(twin.job.basis, symmetry):
         return np.full(len(energies), np.inf)
     with engine_alone(twin.job, node_memory()) as engine:
         for index in np.flatnonzero(wanted):
@@ -143,22 +152,8 @@ def _basis_errors(job: Job, symmetry: Symmetry, energies: Array, wanted: Array) 
     return twin.weight * errors
 
 
-def _other_box(basis: Basis) -> Basis:
-    """With the same knots near the nucleus, so that a true state does not move at all."""
-    added = basis.spacing * ceil(0.15 * basis.r0 / basis.spacing)
-    r0, r_max = basis.r0 + added, 1.15 * basis.r_max + basis.spacing
-    return replace(
-        basis,
-        splines=splines_for(basis.spacing, basis.order, r0, r_max),
-        r0=r0,
-        r_max=r_max,
-        theta=0.8 * basis.theta,
-        core_radius=basis.core_radius and 1.25 * basis.core_radius,
-    )
-
-
 def _eigenvalues(engine: Engine, symmetry: Symmetry, shift: complex, count: int) -> Array:
-    atom, block = engine.system.atom, engine.system.block(symmetry)
+    atom, block = engine.operators.atom, engine.operators.block(symmetry)
     # The operators are in reduced units. Just above the real axis, the shift cannot fall on a narrow state.
     above = shift / atom.reduced_mass + 1e-4j * atom.charge**2
     start = Equation(symmetry, above, rough_eigenvector(block, above), _TOLERANCE)

@@ -13,18 +13,18 @@ from threadpoolctl import threadpool_limits
 from hpc_mpi import stop_signals
 from hpc_mpi.backend import is_embedded
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.describe import describe_basis, describe_job
-from hpc_mpi.job.model import Job, not_among
-from hpc_mpi.planning.cost import LONGEST_SLICE
-from hpc_mpi.planning.effort import expected_points
+from hpc_mpi.job.job import Job, not_among
+from hpc_mpi.kinds.kind import Kind
+from hpc_mpi.kinds.point_solver import Resources
+from hpc_mpi.planning.cost import LONGEST_SLICE, expected_points
 from hpc_mpi.planning.rank_groups import RankGroups, choose_groups
+from hpc_mpi.results.describe import describe_basis, describe_job
 from hpc_mpi.storage.files import followed, parts_folder
 from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.lock import locked
 from hpc_mpi.storage.result_writer import write_result
 from hpc_mpi.storage.scratch import Scratch, remove_scratch
 from hpc_mpi.sweep.collector import Collector
-from hpc_mpi.sweep.kind import Kind, Resources
 from hpc_mpi.sweep.mailbox import wait_for_all
 from hpc_mpi.sweep.node import share_of_node
 from hpc_mpi.sweep.output import Output
@@ -105,7 +105,8 @@ class Sweep:
         comm, deadline, method = self._comm, time.monotonic() + plan.seconds_allowed, plan.ranks.cost.solver
         own = [index for index, ranks in enumerate(plan.ranks.groups) if comm.rank in ranks]
         group = comm.Split(own[0] if own else mpi().UNDEFINED, comm.rank)
-        resources = Resources(group, method, self._share.memory, scratch=Scratch(parts_folder(self._path), plan.header))
+        scratch = Scratch(parts_folder(self._path), plan.header)
+        resources = Resources(group, mpi().COMM_SELF, method, self._share.memory, scratch=scratch)
         delegates = comm.rank > 0 and plan.ranks.collector_fits(plan.header.job)
         worker = Worker(self._kind, plan.header, comm, resources, delegates) if own else None
         found = agreed(comm, lambda: worker and worker.prepare(), (InputError, Stopped))

@@ -11,9 +11,8 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from hpc_mpi.errors import CURABLE, InputError
-from hpc_mpi.job.model import Job
-from hpc_mpi.planning.cost import Cost
-from hpc_mpi.planning.effort import expected_points
+from hpc_mpi.job.job import Job
+from hpc_mpi.planning.cost import Cost, expected_points
 from hpc_mpi.planning.machine import core_quota, node_memory, usable_cores
 from hpc_mpi.sweep.local import Intracomm
 

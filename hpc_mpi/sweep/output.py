@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from hpc_mpi.job.model import Job
+from hpc_mpi.job.job import Job
 from hpc_mpi.job.records import Point
-from hpc_mpi.planning.resume import continued
+from hpc_mpi.kinds.kind import Kind
 from hpc_mpi.storage.checkpoints import write_header
 from hpc_mpi.storage.files import parts_folder
 from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.result_file import refuse_foreign_file
 from hpc_mpi.storage.saved import SavedSweep, has_checkpoints, read_checkpoints, read_saved, remove_checkpoints
 from hpc_mpi.storage.scratch import remove_scratch
-from hpc_mpi.sweep.kind import Kind
+from hpc_mpi.sweep.resume import continued
 
 
 def refreshed(kind: Kind, saved: SavedSweep, header: Header) -> SavedSweep:

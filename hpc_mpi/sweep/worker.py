@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from hpc_mpi import stop_signals
+from hpc_mpi.kinds.kind import Kind
+from hpc_mpi.kinds.point_solver import Resources
 from hpc_mpi.storage.checkpoints import write_point
 from hpc_mpi.storage.header import Header
-from hpc_mpi.sweep.kind import Kind, Resources
 from hpc_mpi.sweep.mailbox import TO_COLLECTOR, TO_GROUP, Mailbox, pause
 from hpc_mpi.sweep.schedule import coarse_to_fine
 from hpc_mpi.sweep.stopping import Stopped

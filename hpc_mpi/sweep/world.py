@@ -16,7 +16,7 @@ import scipy
 from hpc_mpi.backend import STACK_CURE, is_embedded
 from hpc_mpi.errors import CURABLE, InputError, cause_and_cure
 from hpc_mpi.launcher import borrowed_environment, is_launched, is_srun_without_pmix, launched_size
-from hpc_mpi.solvers.stack import start_petsc
+from hpc_mpi.solvers.backends.stack import start_petsc
 from hpc_mpi.stop_signals import keeping_handlers
 from hpc_mpi.sweep import local
 from hpc_mpi.version import VERSION

@@ -4,7 +4,7 @@ from closed_forms import one_photon_sigma
 from reference import HYDROGEN, PUBLISHED
 from support import assert_close, solve
 
-from hpc_mpi.physics.atom import ORBITAL_LETTERS
+from hpc_mpi.physics.symmetry import ORBITAL_LETTERS
 from hpc_mpi.physics.observables import hydrogen_one_photon
 from hpc_mpi.physics.units import LIGHT_SPEED
 

@@ -6,10 +6,11 @@ from reference import HELIUM_LIMITS_BY_L_MAX
 from scipy import linalg, sparse
 
 from hpc_mpi.basis.discretize import discretize
-from hpc_mpi.basis.pair_space import count_unknowns
+from hpc_mpi.systems.two_electron.pair_space import count_unknowns
 from hpc_mpi.basis.settings import Basis, splines_for
 from hpc_mpi.basis.splines import Splines, band_to_sparse
-from hpc_mpi.physics.atom import Symmetry, make_atom
+from hpc_mpi.physics.symmetry import Symmetry
+from hpc_mpi.atoms.atom import make_atom
 
 
 def test_knots_of_the_ati_basis():
@@ -51,13 +52,13 @@ def test_matrix_free_product_equals_the_assembled_rows(L, parity, spin, core_rad
 
 @pytest.mark.parametrize("l_max", range(4))
 def test_helium_ground_state_limits(l_max):
-    from hpc_mpi.solvers.eigenstates import initial_state
-    from hpc_mpi.solvers.krylov import KrylovSolver
-    from hpc_mpi.solvers.orbitals import core_orbitals
+    from hpc_mpi.solvers.eigen.eigenstates import initial_state
+    from hpc_mpi.solvers.linear.krylov import KrylovSolver
+    from hpc_mpi.systems.two_electron.orbitals import ion_orbitals
 
     system = discretize(make_atom(2, 2), Basis(70, 7, l_max, 9, 16, 0.5))
     energy, _ = initial_state(
-        system, KrylovSolver(system), core_orbitals(system.splines, system.atom, 1), 1e-10, lambda: None
+        system, KrylovSolver(system), ion_orbitals(system.splines, system.atom, 1), 1e-10, lambda: None
     )
     # The quoted limits are good to 1e-6 themselves: for l_max = 3 even this upper bound is below it.
     assert energy == pytest.approx(HELIUM_LIMITS_BY_L_MAX[l_max], abs=1e-6)

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hpc_mpi.extraction.poles import rational_poles
+from hpc_mpi.kinds.ionization.poles import rational_poles
 
 
 @given(st.floats(0.1, 0.9), st.floats(-6, -3))

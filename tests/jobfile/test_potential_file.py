@@ -6,8 +6,8 @@ from scipy.special import expit
 from support import solve
 
 import hpc_mpi
-from hpc_mpi.jobfile.reader import read_atom
-from hpc_mpi.planning.cautions import cautions
+from hpc_mpi.systems.atom_table import read_atom
+from hpc_mpi.systems.two_electron.cautions import cautions
 
 ARGON, LIGHT = read_atom({"name": "Ar"}), {"photons": 2, "energy": "20 eV"}
 RADII = np.geomspace(1e-3, 60, 500)

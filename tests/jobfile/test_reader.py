@@ -7,9 +7,11 @@ import pytest
 
 from hpc_mpi.basis.settings import Basis
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.model import Extraction, SolverSettings
-from hpc_mpi.jobfile.reader import load_job, make_job, read_extraction
-from hpc_mpi.physics.atom import make_atom
+from hpc_mpi.job.job import Extraction, SolverSettings
+from hpc_mpi.loading import load_job
+from hpc_mpi.loading import make_job
+from hpc_mpi.jobfile.settings_tables import read_extraction
+from hpc_mpi.atoms.atom import make_atom
 from hpc_mpi.physics.light import CIRCULAR, LINEAR, Light, SecondColour
 
 LIGHT = {"photons": 2, "energy": "0.6 au"}

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hpc_mpi.errors import InputError
-from hpc_mpi.job.model import Adaptive
+from hpc_mpi.job.job import Adaptive
 from hpc_mpi.jobfile.energies import read_energies
 from hpc_mpi.jobfile.quantities import parse_duration, parse_energy
 

@@ -3,8 +3,8 @@
 import pytest
 
 from hpc_mpi.errors import InputError
-from hpc_mpi.jobfile.reader import read_atom
-from hpc_mpi.physics.atom import make_atom
+from hpc_mpi.systems.atom_table import read_atom
+from hpc_mpi.atoms.atom import make_atom
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from hpc_mpi.errors import InputError
-from hpc_mpi.jobfile.reader import load_job, make_job
+from hpc_mpi.loading import load_job, make_job
 
 TEXT = """# Hélium
 [atom]

@@ -43,9 +43,9 @@ def test_reuse_changes_the_work_and_not_the_result(method):
 
 
 def test_one_factorization_serves_its_neighbours(comm):
-    from hpc_mpi.job.layout import Layout
+    from hpc_mpi.chain.layout import Layout
     from hpc_mpi.solvers.allowance import Allowance
-    from hpc_mpi.solvers.engine import Engine
+    from hpc_mpi.systems.engine import Engine
 
     job = helium(sweep(12, "15 eV", "15.5 eV"))
     engine = Engine(job, comm, "mumps", Allowance())
@@ -57,11 +57,11 @@ def test_one_factorization_serves_its_neighbours(comm):
 
 def test_a_full_reduced_basis_keeps_the_newest_solutions():
     from hpc_mpi.basis.discretize import discretize
-    from hpc_mpi.solvers.reuse import ReducedBasis
+    from hpc_mpi.solvers.reduced.guesses import Guesses
 
     job = hydrogen()
     block = discretize(job.atom, job.basis).block(job.atom.symmetry)
-    reduced, source = ReducedBasis(block, 6), np.ones(block.size, complex)
+    reduced, source = Guesses(block, 6), np.ones(block.size, complex)
     solutions = {energy: block.preconditioner(energy)(source) for energy in np.linspace(0.1, 1, 11)}
     for solution in solutions.values():
         reduced.add(solution)
@@ -71,7 +71,9 @@ def test_a_full_reduced_basis_keeps_the_newest_solutions():
 
 def test_a_solve_that_outlasts_its_first_cycle_gets_longer_ones():
     from hpc_mpi.basis.discretize import discretize
-    from hpc_mpi.solvers.gmres import FIRST_CYCLE, Equation, gmres
+    from hpc_mpi.solvers.linear.gmres import FIRST_CYCLE
+    from hpc_mpi.solvers.linear.equation import Equation
+    from hpc_mpi.solvers.linear.gmres import gmres
 
     job = hydrogen(basis={"splines": 160})
     block = discretize(job.atom, job.basis).block(job.atom.symmetry)

@@ -43,11 +43,11 @@ def test_most_energies_need_no_iteration_unless_the_tolerance_is_given():
 
 
 def test_the_whole_basis_takes_over_when_the_split_space_fails(monkeypatch):
-    from hpc_mpi.solvers.split import chain
+    from hpc_mpi.systems.two_electron.split import chain
 
     energies = ["15 eV", "28 eV"]
     wanted = solve(job(2, energies, tolerance=1e-9))
-    monkeypatch.setattr(chain, "MOST_LESSONS", 1)
+    monkeypatch.setattr(chain, "MOST_ATTEMPTS", 1)
     result = solve(job(2, energies, method="krylov"))
     assert result.to_xarray().residual.max() <= 1e-6
     assert_close(result.sigma, wanted.sigma, 1e-5)

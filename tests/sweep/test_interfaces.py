@@ -8,7 +8,7 @@ import pytest
 from support import assert_close, hydrogen, sweep
 
 from hpc_mpi.job.records import Point, solve_fields
-from hpc_mpi.physics.atom import make_atom
+from hpc_mpi.atoms.atom import make_atom
 from hpc_mpi.planning.cost import Cost
 from hpc_mpi.storage.datasets import Group, Variable
 from hpc_mpi.storage.header import Header
@@ -72,8 +72,8 @@ def test_another_kind_of_run_is_swept_stored_and_resumed(comm):
 def test_another_atom_needs_only_its_potential():
     """With −1/r + b/2r² the levels are hydrogen's, for an l′ with l′(l′ + 1) = l(l + 1) + b."""
     from hpc_mpi.basis.discretize import discretize
-    from hpc_mpi.solvers.eigenstates import initial_state
-    from hpc_mpi.solvers.krylov import KrylovSolver
+    from hpc_mpi.solvers.eigen.eigenstates import initial_state
+    from hpc_mpi.solvers.linear.krylov import KrylovSolver
 
     @dataclass(frozen=True)
     class WithBarrier(type(make_atom(1, 1))):

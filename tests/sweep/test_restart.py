@@ -194,7 +194,7 @@ def test_the_python_interface_warns_of_an_early_stop():
 
 
 def test_mumps_keeps_the_steps_of_an_unfinished_slice(monkeypatch):
-    from hpc_mpi.solvers import driven
+    from hpc_mpi.chain import driven
 
     job, solved, advance = (
         helium(sweep(4, "15 eV", "16 eV"), solver={"method": "mumps"}),

@@ -1,1 +1,0 @@
-"""Atoms dressed by steady light: polarizabilities, and Floquet states."""

@@ -1,0 +1,41 @@
+"""The tables of a sweep, finished or not, as they were when it was read."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from hpc_mpi.chain.layout import Layout
+from hpc_mpi.errors import InputError
+from hpc_mpi.kinds.ionization.analysis.variables import group_path, table_from_variables
+from hpc_mpi.kinds.ionization.extraction.tables import Table, tabulate
+
+if TYPE_CHECKING:
+    from hpc_mpi.storage.saved import SavedSweep
+
+
+@dataclass(frozen=True, eq=False)
+class TabulatedSweep:
+    layout: Layout
+    saved: "SavedSweep"
+    tables: dict[str, Table]
+
+    def table(self, process: int | str | None = None) -> Table:
+        """By name or by photons, where those of the swept colour count first. The main process by default."""
+        if process is None:
+            return list(self.tables.values())[-1]
+        named = {str(table.process.photons): table for table in self.tables.values()}
+        named |= {name.removeprefix("photons_"): table for name, table in self.tables.items()} | self.tables
+        if str(process) in named:
+            return named[str(process)]
+        wanted = f"{process} photons" if isinstance(process, int) else repr(process)
+        raise InputError(f"{self.saved.path} has no process of {wanted}. It holds {', '.join(self.tables)}.")
+
+
+def tabulated(layout: Layout, saved: "SavedSweep") -> TabulatedSweep:
+    """A finished sweep gives the tables in its file. Any other is tabulated from its records."""
+    tables = {
+        process.name: tabulate(layout, saved.records, process)
+        if saved.tables is None
+        else table_from_variables(process, saved.tables[group_path(layout, process)])
+        for process in layout.job.light.processes
+    }
+    return TabulatedSweep(layout, saved, tables)

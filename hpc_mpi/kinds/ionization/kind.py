@@ -1,0 +1,117 @@
+"""Cross sections as a kind of run."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.atoms.atom import Atom
+from hpc_mpi.chain.layout import Layout
+from hpc_mpi.chain.paths import chain_of
+from hpc_mpi.errors import InputError
+from hpc_mpi.job.job import Experiment, Job
+from hpc_mpi.job.records import Point
+from hpc_mpi.jobfile.light_table import read_colours
+from hpc_mpi.jobfile.sections import Section
+from hpc_mpi.kinds.ionization.adaptive import wanted_energies
+from hpc_mpi.kinds.ionization.analysis.reports import closing_lines
+from hpc_mpi.kinds.ionization.analysis.tabulated import tabulated
+from hpc_mpi.kinds.ionization.analysis.variables import result_groups
+from hpc_mpi.kinds.ionization.extraction.fit import Fitter
+from hpc_mpi.kinds.ionization.fits import Fits
+from hpc_mpi.kinds.ionization.records import FIELD_VERSIONS, fit_key, layout_of, record_type
+from hpc_mpi.kinds.ionization.solver import IonizationSolver
+from hpc_mpi.kinds.kind import Kind
+from hpc_mpi.kinds.point_solver import PointSolver, Resources
+from hpc_mpi.planning.cost import PYTHON_BYTES, Cost, expected_points, fit_seconds
+from hpc_mpi.planning.defaults import FEWEST_SHELLS
+from hpc_mpi.results.describe import describe_photons
+from hpc_mpi.results.result import SweepResult
+from hpc_mpi.storage.datasets import Group
+from hpc_mpi.storage.header import Header
+from hpc_mpi.systems.system import system_of
+
+if TYPE_CHECKING:  # h5py must wait for MPI
+    from hpc_mpi.storage.saved import SavedSweep
+
+_POINTS_WITH_TWIN, _TWIN_POWER = 30, 0.4  # in a longer sweep the twin is solved for a share that falls as this power
+
+
+class Ionization(Kind):
+    tag, schemes, field_versions = "ionization", ("direct", "rabbitt", "omega-2omega"), FIELD_VERSIONS
+    is_adaptive, has_fit, in_order = True, True, False
+
+    @classmethod
+    def read(cls, table: Section, scheme: str, atom: Atom, energies: tuple[float, ...], folder: Path) -> Experiment:
+        return Experiment(cls(), atom, read_colours(table, scheme, energies[0]), energies)
+
+    def describe_light(self, job: Job) -> str:
+        return describe_photons(job.light)
+
+    def describe_work(self, job: Job) -> str:
+        return f"{super().describe_work(job)}; {len(chain_of(job.atom, job.light)) - 1} solves per energy"
+
+    def cost(self, job: Job, solver: str) -> Cost:
+        system = system_of(job.atom)
+        own, twin = system.chain_cost(job, solver), system.twin(job)
+        if twin is None:
+            return replace(own, fit_seconds=fit_seconds(job))
+        extra = system_of(twin.job.atom).chain_cost(twin.job, "krylov")
+        share = min(1, (_POINTS_WITH_TWIN / expected_points(job)) ** _TWIN_POWER) if job.solver.reuse else 1
+        return replace(
+            own,
+            fit_seconds=2 * fit_seconds(job),
+            setup_seconds=own.setup_seconds + extra.setup_seconds,
+            point_seconds=own.point_seconds + share * extra.point_seconds,
+            snapshot_seconds=own.snapshot_seconds + extra.snapshot_seconds,
+            snapshots=own.snapshots or extra.snapshots,
+            own_bytes=own.own_bytes + extra.own_bytes - PYTHON_BYTES,
+        )
+
+    def first_facts(self, job: Job) -> dict[str, Any]:
+        return {"shells": system_of(job.atom).shells_to_store(job)} | super().first_facts(job)
+
+    def stored_shapes(self, job: Job, facts: dict[str, Any]) -> tuple[np.dtype, tuple[int, ...]]:
+        return record_type(layout := Layout(job, **facts)), layout.functions_shape
+
+    def continued(self, job: Job, facts: dict[str, Any]) -> Job:
+        shells, ion = facts["shells"], job.atom.ion
+        if "n_max" in job.chosen:
+            job = replace(job, extraction=replace(job.extraction, n_max=max(FEWEST_SHELLS, shells)))
+        if ion.shells(min(job.extraction.n_max, system_of(job.atom).shells_to_store(job))) > ion.shells(shells):
+            raise InputError(
+                f"extraction.n_max = {job.extraction.n_max}, but the stored channel functions stop at n = "
+                f"{shells}. Lower it, or run the job with that n_max to another file."
+            )
+        return job
+
+    def solver(self, header: Header, resources: Resources) -> PointSolver:
+        return IonizationSolver(header, resources)
+
+    def fitter(self, header: Header) -> Fits:
+        return Fits(layout_of(header))
+
+    def stale(self, header: Header, records: Array) -> Array:
+        return np.asarray(records["fit_key"] != fit_key(header.job.extraction))
+
+    def refresher(self, header: Header) -> Callable[[Point], None]:
+        return Fitter(layout_of(header)).fit
+
+    def wanted_energies(self, header: Header, records: Array) -> list[float]:
+        return wanted_energies(layout_of(header), records)
+
+    def groups(self, header: Header, records: Array) -> dict[str, Group]:
+        return result_groups(layout_of(header), records)
+
+    def summary(self, header: Header, records: Array) -> list[str]:
+        return closing_lines(layout_of(header), records)
+
+    def result(self, saved: "SavedSweep") -> SweepResult:
+        from hpc_mpi.kinds.ionization.analysis.radial import strongest_functions  # these import h5py
+        from hpc_mpi.kinds.ionization.result import Result
+
+        sweep = tabulated(layout_of(saved.header), saved)
+        return Result(sweep, radial=strongest_functions(sweep))

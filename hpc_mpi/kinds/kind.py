@@ -1,0 +1,165 @@
+"""A kind of run: what a job of it may say, what is solved and stored at a point, and what the user gets back.
+
+Nothing outside a kind's folder asks which one it has. It calls `kind_of(job)`, and then these methods.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, cast
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.atoms.atom import Atom
+from hpc_mpi.basis.settings import Basis
+from hpc_mpi.chain.paths import chain_of
+from hpc_mpi.errors import InputError
+from hpc_mpi.job.display import Card
+from hpc_mpi.job.job import KINDS, Experiment, Job, KindOfRun
+from hpc_mpi.job.records import Point
+from hpc_mpi.jobfile.light_table import read_one_colour
+from hpc_mpi.jobfile.own_keys import read_own_keys
+from hpc_mpi.jobfile.sections import Section
+from hpc_mpi.kinds.point_solver import PointSolver, Resources
+from hpc_mpi.planning.cost import Cost
+from hpc_mpi.results.describe import describe_polarization, job_card
+from hpc_mpi.results.result import SweepResult
+from hpc_mpi.storage.datasets import Group
+from hpc_mpi.storage.header import Header
+from hpc_mpi.systems.system import system_of
+
+if TYPE_CHECKING:  # h5py must wait for MPI
+    from hpc_mpi.storage.saved import SavedSweep
+
+
+@dataclass(frozen=True)
+class Kind(KindOfRun):
+    """A job names it as `light.scheme = tag`, and the fields that a subclass adds are keys of [light]."""
+
+    schemes: ClassVar[tuple[str, ...]]  # if they are not its tag
+    keys: ClassVar[Mapping[str, tuple[str, ...]]] = {}  # by table: those that it reads beside its fields
+    precedence: ClassVar[int] = 0  # among those that claim one job
+    is_adaptive: ClassVar[bool] = False
+    has_fit: ClassVar[bool] = False
+    in_order: ClassVar[bool] = True  # whether a slice is solved from one end to the other, and not by bisection
+
+    def __init_subclass__(cls) -> None:
+        if hasattr(cls, "tag"):  # with none it only serves other kinds
+            KINDS.add(cls)
+            cls.schemes = vars(cls).get("schemes", (cls.tag,))
+
+    # Its keys.
+
+    @classmethod
+    def claims(cls, table: Section) -> bool:
+        """Whether a [light] with one of its schemes is its own."""
+        return True
+
+    @classmethod
+    def misplaced(cls, table: Section, key: str, scheme: str) -> InputError:
+        """For a key of its own in a job of another kind."""
+        return table.refusal(key, f'this is for light.scheme = "{cls.schemes[0]}": add that, or remove it')
+
+    @classmethod
+    def read(cls, table: Section, scheme: str, atom: Atom, energies: tuple[float, ...], folder: Path) -> Experiment:
+        """Other files that the table names are in `folder`."""
+        light = read_one_colour(table, scheme, cls.gauge)
+        return Experiment(cls(**read_own_keys(table, cls, Kind)), atom, light, energies)
+
+    def settings(self, job: Job) -> dict[str, Any]:
+        """Its `identity` for a user: by the keys of the job file."""
+        return {f"light.{name}": value for name, value in asdict(self).items()}
+
+    def inherited(self, job: Job, stored: Job) -> Job:
+        """A job with the same `settings` as a stored one takes its last digits too."""
+        return job
+
+    def describe_light(self, job: Job) -> str:
+        own = (f", {name} = {value}" for name, value in asdict(self).items())
+        return f"{job.light.scheme}, {describe_polarization(job.light.polarization)}{''.join(own)}"
+
+    def card(self, job: Job) -> Card:
+        return job_card(job)
+
+    def cautions(self, job: Job) -> list[str]:
+        return system_of(job.atom).cautions(job)
+
+    def require_fit(self, what: str) -> None:
+        if not self.has_fit:
+            raise InputError(
+                f"{what} is for cross sections in steady light, and this is a {self.tag} job. "
+                "Its own error bars cover the basis."
+            )
+
+    # Its basis and its cost.
+
+    def default_shells(self, asked: Experiment, given: dict[str, Any]) -> int:
+        return system_of(asked.atom).default_shells(asked.light, asked.energies, given)
+
+    def default_basis(self, asked: Experiment, n_max: int, given: dict[str, Any]) -> Basis:
+        return system_of(asked.atom).default_basis(asked.light, asked.energies, n_max, given)
+
+    @abstractmethod
+    def cost(self, job: Job, solver: str) -> Cost: ...
+
+    def describe_work(self, job: Job) -> str:
+        """For `plan`."""
+        system, blocks = system_of(job.atom), sorted({step.symmetry for step in chain_of(job.atom, job.light)})
+        sizes = (f"{system.unknowns(job.basis, each):,} (L = {each.L}{'eo'[each.parity]})" for each in blocks)
+        return f"Unknowns: {', '.join(sizes)}"
+
+    # Its points.
+
+    def first_facts(self, job: Job) -> dict[str, Any]:
+        """What is settled once for all points, as far as it is known before any solve."""
+        return {"initial_energy": job.atom.rough_energy}
+
+    def continued(self, job: Job, facts: dict[str, Any]) -> Job:
+        """The job as it goes on under the facts of a stored sweep. Raises InputError if it cannot."""
+        return job
+
+    def header(self, job: Job, stored: Header | None = None) -> Header:
+        """Of a new sweep, or of the `stored` one as it goes on under this job."""
+        if stored is None:
+            facts = self.first_facts(job)
+            return Header(job, facts, *self.stored_shapes(job, facts))
+        return replace(stored, job=self.continued(job, stored.facts))
+
+    @abstractmethod
+    def solver(self, header: Header, resources: Resources) -> PointSolver: ...
+
+    def fitter(self, header: Header) -> Callable[[Any], Any]:
+        """What turns a solution into numbers, on a group or on rank 0. Requests and answers must pickle."""
+        return lambda request: request
+
+    def stale(self, header: Header, records: Array) -> Array:
+        """A mask of the records that must be made again from their stored functions."""
+        return np.zeros(len(records), bool)
+
+    def refresher(self, header: Header) -> Callable[[Point], None]:
+        """What does that, in place and with no solve."""
+        return lambda point: None
+
+    def wanted_energies(self, header: Header, records: Array) -> list[float]:
+        """Those that an adaptive sweep should add, the most urgent first."""
+        return []
+
+    # Its result.
+
+    @abstractmethod
+    def groups(self, header: Header, records: Array) -> dict[str, Group]:
+        """The tables of the result file, by their path."""
+
+    @abstractmethod
+    def summary(self, header: Header, records: Array) -> list[str]:
+        """What a run says at its end."""
+
+    @abstractmethod
+    def result(self, saved: "SavedSweep") -> SweepResult:
+        """What Python returns. The commands export, plot and report through it."""
+
+
+def kind_of(job: Job) -> Kind:
+    return cast(Kind, job.run)

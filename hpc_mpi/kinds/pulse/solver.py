@@ -1,0 +1,49 @@
+"""One central energy of a pulse, at every delay: its spectra in the job's basis, and again in the twin."""
+
+from typing import Any
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.kinds.point_solver import RecordSolver
+from hpc_mpi.kinds.pulse.errors import enter_process
+from hpc_mpi.kinds.pulse.records import RecordAxes
+from hpc_mpi.kinds.pulse.spectra import Spectra
+
+
+class PulseSolver(RecordSolver):
+    is_averaged = True
+
+    def prepare(self) -> dict[str, Any]:
+        shells = self.header.facts["shells"]
+        self._own, self._twin = (Spectra(engine, shells) for engine in (self.own, self.in_twin))
+        return {"initial_energy": self._own.layout.initial_energy}
+
+    def fill(self, record: Array, omega: float) -> None:
+        for each in (self._own, self._twin):
+            each.make_room()
+        before = self._iterations
+        for index in range(len(self.header.job.pulses[-1].delays)):
+            self._at_delay(record, omega, index)
+        record["iterations"] = self._iterations - before
+
+    @property
+    def _iterations(self) -> int:
+        return sum(space.iterations for space in self._own.chain.spaces)
+
+    def _at_delay(self, record: Array, omega: float, index: int) -> None:
+        own, twin, axes = self._own, self._twin, RecordAxes(self._own.layout)
+        self.resources.heartbeat()
+        own.chain.residual = 0.0
+        evolutions, in_twin = (each.evolutions(omega, axes.delays[index], each is own) for each in (own, twin))
+        for place, node in enumerate(axes.passed_nodes):
+            record["excitation"][index, place] = own.chain.excitation(evolutions[0], node)
+        for place, (_, node) in enumerate(own.layout.job.light.processes):
+            lines = [
+                (shell, line, twin.line(omega, in_twin, node, shell))
+                for shell in own.layout.thresholds
+                if (line := own.line(omega, evolutions, node, shell))
+            ]
+            record["step_residual"] = np.maximum(record["step_residual"], own.chain.residual)
+            if lines:
+                enter_process(axes, record, (index, place), lines, self.twin.weight)

@@ -1,0 +1,1 @@
+"""The response to weak light: polarizabilities, two-photon elements, tune-out and magic wavelengths."""

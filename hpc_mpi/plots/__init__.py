@@ -1,1 +1,0 @@
-"""Figures. The only importer of matplotlib."""

@@ -1,0 +1,75 @@
+"""Named columns of a result, and their text as CSV or as a table to read."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TextIO
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.results.estimate import Estimate
+
+Columns = dict[str, Array]
+
+_ROWS_PER_WRITE = 10_000
+
+
+class Directions(NamedTuple):
+    """The flags of `hpc-mpi interference`."""
+
+    theta: Any
+    phi: float
+    phases: int
+    intensity: Any
+    second_intensity: Any
+    n_core: int | None
+
+
+class Options(NamedTuple):
+    """The flags of `hpc-mpi export` that choose columns."""
+
+    channels: bool = False
+    intensity: Any = None
+    second_intensity: Any = None
+    duration: Any = None
+    bandwidth: Any = None
+    wigner: bool = False
+    spectrum: bool = False
+    crossings: bool = False
+
+
+def estimate_columns(name: str, estimate: Estimate) -> Columns:
+    return {name: estimate.value.ravel(), f"{name}_error": estimate.error.ravel()}
+
+
+def write_csv(columns: Columns, file: TextIO) -> None:
+    file.write(",".join(columns) + "\n")
+    line = ",".join("%.12e" if values.dtype.kind == "f" else "%s" for values in columns.values()) + "\n"
+    for rows in _chunks(columns):
+        file.write("".join([line % row for row in rows]))
+
+
+def write_table(columns: Columns, file: TextIO) -> None:
+    """Of the errors, only that of the leading quantity is shown."""
+    errors = [name for name in columns if name.endswith("_error")]
+    columns = {name: values for name, values in columns.items() if name not in (*errors[1:], "sigma_au")}
+    shapes = {"f": (11, ".5g"), "i": (2, "d")}
+    digits = _digits_to_tell_apart(columns["photon_eV"])
+    special = dict.fromkeys(errors, (9, ".1e")) | {n: (digits + 6, f".{digits}g") for n in columns if n.endswith("_eV")}
+    forms = [special.get(name) or shapes.get(values.dtype.kind, (10, "s")) for name, values in columns.items()]
+    widths = [max(len(name), width) for name, (width, _) in zip(columns, forms, strict=True)]
+    file.write(" ".join(name.rjust(width) for name, width in zip(columns, widths, strict=True)) + "\n")
+    line = " ".join(f"%{width}{form}" for width, (_, form) in zip(widths, forms, strict=True)) + "\n"
+    for rows in _chunks(columns):
+        file.write("".join([line % row for row in rows]))
+
+
+def _digits_to_tell_apart(energies: Array) -> int:
+    """One more than it takes, so that even steps look even."""
+    distinct = np.unique(energies)
+    finest = np.max(distinct[1:] / np.diff(distinct), initial=1)
+    return int(np.clip(np.ceil(np.log10(finest)) + 2, 5, 13))
+
+
+def _chunks(columns: Columns) -> Iterator[Iterator[tuple[object, ...]]]:
+    for start in range(0, len(next(iter(columns.values()))), _ROWS_PER_WRITE):
+        yield zip(*(values[start : start + _ROWS_PER_WRITE].tolist() for values in columns.values()), strict=True)

@@ -1,0 +1,59 @@
+"""Curves of a table: a line with its band, and crosses where it is flagged."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.job.job import Job
+from hpc_mpi.results.describe import describe_job
+from hpc_mpi.results.estimate import Estimate
+from hpc_mpi.results.figures import drawing, name_models
+from hpc_mpi.results.flags import SOUND
+from hpc_mpi.results.result import FigurePath
+
+FEW_POINTS = 15
+
+
+def title(figure: Any, job: Job) -> None:
+    figure.suptitle(describe_job(job), wrap=True)
+    name_models(figure, [job.atom])
+
+
+def draw_estimate(axes: Any, x: Array, estimate: Estimate, label: str | None = None, **style: Any) -> None:
+    value, error, status = estimate
+    value = np.where(status == "closed", np.nan, value)
+    sound = np.where(np.isin(status, SOUND), value, np.nan)
+    [line] = axes.plot(x, sound, label=label, **{"marker": "." if len(x) < FEW_POINTS else None} | style)
+    colour = line.get_color()
+    axes.fill_between(x, sound - error, sound + error, color=colour, alpha=0.3, linewidth=0)
+    if (flagged := ~np.isin(status, SOUND)).any():
+        axes.plot(x, value, color=colour, alpha=0.3, linewidth=0.8)
+        axes.plot(x[flagged], value[flagged], "x", color=colour, markersize=4, markevery=max(1, flagged.sum() // 40))
+
+
+def part(estimate: Estimate, place: Any) -> Estimate:
+    return Estimate(*(each[place] for each in estimate))
+
+
+def finish(axes: Any, name: str, xlabel: str, ylabel: str) -> None:
+    axes.set(xlabel=xlabel, ylabel=ylabel)
+    axes.set_title(name, fontsize=10)
+    if axes.get_legend_handles_labels()[1]:
+        axes.legend(fontsize=7)
+
+
+def panel_for_each(
+    job: Job, ev: Array, curves: Mapping[tuple[Any, ...], Estimate], path: FigurePath, log_energy: bool | None
+) -> Any:
+    """The figure of a kind of run that has none of its own. `curves` are by their unit and meaning."""
+    with drawing(path, max(8, 4.4 * len(curves)), 4) as figure:
+        title(figure, job)
+        panels = figure.subplots(1, len(curves), squeeze=False)[0]
+        for axes, ((unit, meaning), estimate) in zip(panels, curves.items(), strict=True):
+            for place in np.ndindex(estimate.value.shape[1:]):
+                draw_estimate(axes, ev, part(estimate, (slice(None), *place)))
+            finish(axes, meaning, "photon energy (eV)", unit)
+            axes.set_xscale("log" if log_energy else "linear")
+    return figure

@@ -1,0 +1,90 @@
+"""The words that say whether a number can be trusted. A kind of run adds its own to the one table here."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.physics.units import HARTREE_EV
+
+SOUND = ("ok", "closed")
+LARGEST_TRUSTED_ERROR = 0.03  # relatively. A larger error bar is itself too uncertain, and its leading part is the flag
+
+_MOST_STRETCHES = 6
+
+
+class Flag(NamedTuple):
+    """Some flags name the `part` of the error bar that made it too large."""
+
+    meaning: str
+    cure: str = ""
+    part: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.meaning} {self.cure}".strip()
+
+
+Flags = Mapping[str, Flag]
+
+
+def spoilt_by(part: str, cure: str) -> Flag:
+    return Flag(f"spoilt by {part}.", cure, part)
+
+
+FLAGS = {
+    "closed": Flag("below threshold, so σ = 0."),
+    "resonant": Flag("on a bound intermediate state or a transition of the ion, where σ diverges."),
+    "occupied": Flag("an intermediate energy is near a full shell, which only the model lets the electron into."),
+    "failed": Flag("a solve failed, so there is no number.", "Running the job again retries it."),
+    "basis": spoilt_by("the partial waves and knots", "Lower basis.accuracy, or raise basis.l_max and basis.splines."),
+    "shells": spoilt_by("the ion's shells beyond n_max", "Raise extraction.n_max, and basis.r0 if you gave it."),
+    "rydberg": spoilt_by("Rydberg states too large for the box", "Raise basis.r0 and basis.r_max."),
+    "slow": spoilt_by("an electron too slow for the box", "Raise basis.r0."),
+    "unresolved": spoilt_by("the fit, whose waves are too alike in this box", "Raise basis.r0."),
+    "reflected": spoilt_by("the wave that the contour reflects", "Raise basis.r_max or basis.splines."),
+    "confined": spoilt_by("the inner electron's lack of room", "Raise basis.core_radius."),
+    "inexact": spoilt_by("the residuals of the solves", "Lower solver.tolerance."),
+    "cancelled": spoilt_by("rounding in an amplitude that nearly cancels", "No setting cures that."),
+}
+
+
+def first_flag(verdicts: Iterable[tuple[Any, Any]]) -> Array:
+    """At each point, the first word whose test holds, or "ok". A word may be an array of words."""
+    words, tests = zip(*verdicts, strict=True)
+    return np.select(np.broadcast_arrays(*tests), words, "ok")
+
+
+def first_doubt(*statuses: Array) -> Array:
+    """At each energy, the first word that is not "ok"."""
+    return first_flag((status, status != "ok") for status in statuses)
+
+
+def count_words(status: Array) -> str:
+    words, counts = np.unique(status, return_counts=True)
+    return ", ".join(f"{count} {word}" for word, count in zip(words, counts, strict=True))
+
+
+def cure_lines(flags: Flags, status: Array) -> list[str]:
+    """The words that share a cure, together."""
+    by_cure: dict[str, list[str]] = {}
+    for word in np.unique(status):
+        if word in flags and (cure := flags[word].cure):
+            by_cure.setdefault(cure, []).append(word)
+    return [f"For {' and '.join(words)}, {cure}" for cure, words in by_cure.items()]
+
+
+def count_line(records: Array, flagged: Array, left: int) -> str:
+    failed = records["failed"] != 0
+    return f"Points: {sum(~failed)} done, {sum(flagged & ~failed)} flagged, {sum(failed)} failed, {left} left"
+
+
+def flag_lines(records: Array, status: Array, flags: Flags) -> Iterator[str]:
+    """Where each word of status[energy, any] stands, and what it means."""
+    for word in sorted(set(status.ravel()) - {"ok"}):
+        places = np.flatnonzero((status == word).any(axis=1))
+        stretches = np.split(records["photon_energy"][places] * HARTREE_EV, np.flatnonzero(np.diff(places) > 1) + 1)
+        spans = [f"{part[0]:.8g}" + f" to {part[-1]:.8g}" * (len(part) > 1) for part in stretches[:_MOST_STRETCHES]]
+        yield f"{word} at {', '.join(spans)}{', …' * (len(stretches) > _MOST_STRETCHES)} eV: {flags[word]}"
+    if (failed := records["failed"] != 0).any():
+        yield f"First failure: {records['message'][failed][0].decode(errors='replace')}"

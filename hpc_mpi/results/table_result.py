@@ -1,0 +1,143 @@
+"""A result that is one table: named quantities by photon energy, and perhaps by a second axis such as the delay."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.errors import InputError
+from hpc_mpi.physics.units import photon_energy_in_ev
+from hpc_mpi.results.columns import Columns, Options
+from hpc_mpi.results.estimate import Estimate
+from hpc_mpi.results.flags import count_words, first_flag
+from hpc_mpi.results.result import FigurePath, SweepResult
+from hpc_mpi.results.variables import ENERGY, as_dataset, solve_variables
+from hpc_mpi.storage.datasets import Group, Variable
+from hpc_mpi.storage.header import Header
+
+
+class TableResult(SweepResult):
+    """A subclass needs only its `_quantities`. The first of them is judged, printed and drawn unless it says more."""
+
+    _what: ClassVar[str] = "this kind of run"
+    _shown: ClassVar[Sequence[str]] = ()  # in print
+
+    def __init__(self, header: Header, records: Array, pending: int = 0, shortfalls: Sequence[str] = ()) -> None:
+        self._header, self._records, self._missing = header, records, list(shortfalls)
+        self.job, self.initial_energy, self.pending = header.job, header.facts["initial_energy"], pending
+
+    @abstractmethod
+    def _quantities(self) -> dict[str, Variable]:
+        """With `status`, and with no dimensions yet. The first is the main one. Errors are called `…_error`."""
+
+    @property
+    def _with_errors(self) -> list[str]:
+        return [name for name in self._variables if f"{name}_error" in self._variables]
+
+    def _relative_errors(self) -> Array:
+        return self._values(f"{self._with_errors[0]}_error") / abs(self._values(self._with_errors[0]))
+
+    def _draw(self, path: FigurePath, energy: str | None, log_energy: bool | None) -> Any:
+        from hpc_mpi.results.curves import panel_for_each
+
+        curves = {self._variables[name][2:]: self._estimate(name) for name in self._with_errors}
+        return panel_for_each(self.job, self.photon_ev, curves, path, log_energy)
+
+    def _second_axis(self) -> dict[str, Variable]:
+        return {}
+
+    @cached_property
+    def _variables(self) -> dict[str, Variable]:
+        ev = photon_energy_in_ev(self._records["photon_energy"])
+        axes = {ENERGY: Variable((ENERGY,), ev, "eV", "photon energy")} | self._second_axis()
+        shape = [len(axis.values) for axis in axes.values()]
+        with np.errstate(invalid="ignore", divide="ignore"):
+            quantities = self._quantities()
+        failed = (self._records["failed"] != 0).reshape(-1, *[1] * (len(axes) - 1))
+        return axes | {
+            name: Variable(
+                tuple(axes), np.where(failed, "failed" if name == "status" else np.nan, values.reshape(shape)), *rest
+            )
+            for name, (_, values, *rest) in quantities.items()
+        }
+
+    def _values(self, name: str) -> Array:
+        return self._variables[name].values.copy()
+
+    def _estimate(self, name: str) -> Estimate:
+        return Estimate(self._values(name), self._values(f"{name}_error"), self.status)
+
+    def _complex_estimate(self, name: str) -> Estimate:
+        value = self._values(f"{name}_re") + 1j * self._values(f"{name}_im")
+        return Estimate(
+            value, np.hypot(self._values(f"{name}_re_error"), self._values(f"{name}_im_error")), self.status
+        )
+
+    @property
+    def photon_ev(self) -> Array:
+        return self._values(ENERGY)
+
+    @property
+    def status(self) -> Array:
+        return self._values("status")
+
+    def to_xarray(self) -> Any:
+        return as_dataset(self._variables, self.job.atom.labels | {"initial_energy": self.initial_energy})
+
+    def plot(self, path: FigurePath = None, *, energy: str | None = None, log_energy: bool | None = None) -> Any:
+        if not len(self._records):
+            raise InputError("This sweep has no finished point yet. Wait for one, or run the job again.")
+        return self._draw(path, energy, log_energy)
+
+    def _printed(self, rows: Array) -> dict[str, list[str]]:
+        columns, main = self._columns(), self._shown or (self._with_errors[0], f"{self._with_errors[0]}_error")
+        names = [name for name in (ENERGY, *self._second_axis(), *main, "status") if name in columns]
+        forms = {name: "s" if name == "status" else ".1e" if name.endswith("_error") else ".7g" for name in names}
+        return {name: [format(each, forms[name]) for each in columns[name][rows]] for name in names}
+
+    def _columns(self) -> Columns:
+        axes = [name for name, each in self._variables.items() if each.dimensions == (name,)]
+        grids = np.meshgrid(*(self._values(name) for name in axes), indexing="ij")
+        arrays = {name: each.values for name, each in self._variables.items()} | dict(zip(axes, grids, strict=True))
+        return {name: values.ravel() for name, values in arrays.items()}
+
+    def _groups(self) -> dict[str, Group]:
+        facts = {"initial_energy": self.initial_energy, "initial_energy_units": "hartree"}
+        return {"/": Group(self._stored_variables() | solve_variables(self._records), facts)}
+
+    def _stored_variables(self) -> dict[str, Variable]:
+        return self._variables | {"status": self._variables["status"]._replace(values=self.status.astype("S12"))}
+
+    def _summary(self) -> list[str]:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            errors = self._relative_errors().reshape(self.status.shape)[self.status == "ok"]
+        bars = (
+            [f"Relative error: {np.median(errors):.1e} in the median, and at most {errors.max():.1e}"]
+            if len(errors)
+            else []
+        )
+        return [f"Points: {count_words(self.status)}", *bars, *self._findings()]
+
+    def _accuracy(self) -> list[str]:
+        return self._summary()[1:]
+
+    def _export(self, options: Options) -> tuple[Columns, list[str]]:
+        self._refuse(options)
+        return self._columns(), self._remarks(self.status)
+
+    def _refuse(self, options: Options, *known: str) -> None:
+        for name, value in options._asdict().items():
+            if value and name not in known:
+                raise InputError(f"--{name.replace('_', '-')} has no meaning for {self._what}. Leave it out.")
+
+
+def with_error(name: str, value: Array, error: Array, units: str, what: str) -> dict[str, Variable]:
+    return {name: Variable((), value, units, what), f"{name}_error": Variable((), error, units, "its error")}
+
+
+def status_variable(verdicts: Sequence[tuple[Any, Any]]) -> dict[str, Variable]:
+    """The first word whose test holds."""
+    return {"status": Variable((), first_flag(verdicts), "1", "ok, or why the point is doubtful")}

@@ -1,1 +1,0 @@
-"""What Python returns for pulses and dressed atoms."""

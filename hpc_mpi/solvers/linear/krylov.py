@@ -1,0 +1,52 @@
+"""The matrix-free solver."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from hpc_mpi.backend import is_embedded
+from hpc_mpi.basis.operators import Block, Operators
+from hpc_mpi.solvers.linear.equation import Equation, Solution, Solver, shifted
+from hpc_mpi.solvers.linear.gmres import FIRST_CYCLE, gmres
+
+MAX_ITERATIONS = 1500
+
+
+@dataclass
+class KrylovSolver:
+    """GMRES with the block's own preconditioner. What it cannot solve goes to `fallback`, if there is one."""
+
+    is_direct: ClassVar[bool] = False
+
+    operators: Operators
+    heartbeat: Callable[[], None] = lambda: None
+    fallback: Solver | None = None
+    spare_bytes: float = 0.0  # for longer cycles of GMRES
+    checked: bool = True  # False if whoever takes the solutions tests them
+
+    def solve(self, equation: Equation) -> Solution:
+        block = self.operators.block(equation.symmetry)
+        if block.has_exact_inverse and (exact := _by_inverse(block, equation)).residual <= equation.tolerance:
+            return exact
+        equation = replace(equation, roughly=not block.has_exact_inverse, checked=self.checked)
+        longest_cycle = FIRST_CYCLE + int(min(MAX_ITERATIONS, self.spare_bytes / (2 * equation.source.nbytes)))
+        preconditioner = partial(block.preconditioner, equation.energy)
+        solution = gmres(block, equation, preconditioner, "krylov", MAX_ITERATIONS, self.heartbeat, longest_cycle)
+        growth = np.linalg.norm(solution.vector) / (np.linalg.norm(equation.source) or 1)
+        if not solution.trouble or solution.residual < 1e-14 * growth:  # no solver gets below rounding
+            return solution
+        if self.fallback is None:
+            reason = "is not installed" if is_embedded() else "would not fit in memory"
+            return replace(solution, trouble=f"{solution.trouble}, and MUMPS {reason}")
+        second = self.fallback.solve(replace(equation, guess=solution.vector))
+        trouble = second.trouble and f"{solution.trouble}; then {second.trouble}"
+        return replace(second, iterations=solution.iterations + second.iterations, trouble=trouble)
+
+
+def _by_inverse(block: Block, equation: Equation) -> Solution:
+    vector = block.preconditioner(equation.energy)(equation.source)
+    missed = np.linalg.norm(equation.source - shifted(block, equation.energy, vector))
+    return Solution(vector, float(missed / (np.linalg.norm(equation.source) or 1)), 1, "krylov")

@@ -1,0 +1,96 @@
+"""The direct solver, led by the first rank of a group while the others serve.
+
+A factorization solves its own energy in one step. It then serves as the preconditioner
+for neighbouring energies, until that takes too many iterations.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from hpc_mpi.basis.operators import Operators
+from hpc_mpi.solvers.linear.equation import Equation, Solution
+from hpc_mpi.solvers.linear.gmres import gmres
+
+if TYPE_CHECKING:
+    from hpc_mpi.solvers.backends.factorization import Factorization
+
+REUSE_ITERATIONS = 24
+REFINEMENTS = 8
+
+
+class MumpsSolver:
+    is_direct: ClassVar[bool] = True
+
+    def __init__(
+        self, operators: Operators, comm: Any, reuse: bool = True, heartbeat: Callable[[], None] = lambda: None
+    ) -> None:
+        self._operators, self._comm, self._reuse, self._heartbeat = operators, comm, reuse, heartbeat
+        self._energy: complex | None = None
+        self.factorizations = 0
+
+    @cached_property
+    def _factorization(self) -> "Factorization":
+        from hpc_mpi.solvers.backends.factorization import (
+            Factorization,  # it needs PETSc, and an unused solver does not
+        )
+
+        return Factorization(self._operators, self._comm)
+
+    def solve(self, equation: Equation) -> Solution:
+        self._heartbeat()
+        if equation.symmetry != self._factorization.symmetry:
+            self._energy = None
+        spent = 0
+        if self._energy is not None and self._energy != equation.energy and self._reuse:
+            attempt = self._iterate(equation, REUSE_ITERATIONS)
+            if not attempt.trouble:
+                return attempt
+            spent = attempt.iterations
+        try:
+            solution = self._iterate(equation, REFINEMENTS, factorize=self._energy != equation.energy)
+        except _NotFactorized as error:
+            return Solution(np.zeros_like(equation.source), 1.0, spent, "mumps", str(error))
+        return replace(solution, iterations=spent + solution.iterations)
+
+    def _iterate(self, equation: Equation, iterations: int, factorize: bool = False) -> Solution:
+        def preconditioner() -> Any:
+            if factorize:
+                self._factorize(equation)
+            return lambda source: self._together("solve", source=source)
+
+        block = self._operators.block(equation.symmetry)
+        return gmres(block, equation, preconditioner, "mumps", iterations, self._heartbeat)
+
+    def _factorize(self, equation: Equation) -> None:
+        self._energy = None
+        if equation.symmetry != self._factorization.symmetry:
+            self._together("load", equation.symmetry)
+            self._heartbeat()
+        if trouble := self._together("factorize", equation.energy):
+            raise _NotFactorized(trouble)
+        self._energy = equation.energy
+        self.factorizations += 1
+
+    def _together(self, method: str, *shared: Any, **own: Any) -> Any:
+        """Call a method of the factorization on every rank. The others get None for the keyword arguments."""
+        self._comm.bcast((method, shared, dict.fromkeys(own)))
+        return getattr(self._factorization, method)(*shared, **own)
+
+    def serve(self) -> None:
+        """What the other ranks of the group do, until the first one calls `close`."""
+        method = None
+        while method != "release":
+            method, shared, own = self._comm.bcast(None)
+            getattr(self._factorization, method)(*shared, **own)
+
+    def close(self) -> None:
+        if self._comm.size > 1 or "_factorization" in vars(self):
+            self._together("release")
+
+
+class _NotFactorized(Exception):
+    pass

@@ -1,0 +1,56 @@
+"""What a model adds to one active electron: its keys, its cautions, and the doubt that a table leaves."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from hpc_mpi.atoms.atom import Atom
+from hpc_mpi.job.job import Job
+from hpc_mpi.jobfile.sections import Section
+from hpc_mpi.planning.twin import Twin
+from hpc_mpi.systems.model_potential.atom import ModelAtom
+from hpc_mpi.systems.model_potential.cautions import model_cautions
+from hpc_mpi.systems.model_potential.keys import read_model, with_table
+from hpc_mpi.systems.model_potential.published import MODEL_ATOMS
+from hpc_mpi.systems.model_potential.table_knots import spacing_for_table
+from hpc_mpi.systems.one_electron.system import OneElectronSystem
+
+
+class ModelSystem(OneElectronSystem):
+    atom: ModelAtom
+    atom_type, keys, precedence = ModelAtom, ("potential",), 1
+    known_atoms = f"There are models of {', '.join(MODEL_ATOMS)}"
+    _electron = "one active electron"
+
+    @classmethod
+    def claims(cls, table: Section, electrons: int) -> bool:
+        return electrons > 2 or "model" in table or "potential" in table
+
+    @classmethod
+    def ground_state(cls, table: Section, charge: int, electrons: int, make: Callable[..., Atom]) -> Atom:
+        return read_model(table, charge, electrons)
+
+    def read_files(self, table: Section, folder: Path) -> Atom:
+        if self.atom.mass:
+            cure = "a model is fitted to measured levels, which have the nucleus's motion: remove it"
+            raise table.refusal("mass", cure)
+        return with_table(table, self.atom, folder)
+
+    def check_final_state(self, table: Section, final: Atom) -> None:
+        if (final.n, final.l) in set(self.atom.ground_shells) - {max(self.atom.ground_shells)}:
+            cure = "this is a full shell, which the electron cannot enter: name a higher one"
+            raise table.refusal("final_state", cure)
+
+    @property
+    def widest_spacing(self) -> float:
+        widest = super().widest_spacing
+        return spacing_for_table(self.atom, widest, self.core_splines) if self.atom.table else widest
+
+    def cautions(self, job: Job) -> list[str]:
+        return model_cautions(job, self.atom)
+
+    def twin(self, job: Job) -> Twin | None:
+        """A table may have structure anywhere, and gaps between its rows."""
+        if not self.atom.table:
+            return super().twin(job)
+        return self._finer_twin(replace(job, atom=self.atom.thinned), everywhere=True)

@@ -1,0 +1,38 @@
+"""The operators of one electron: each block is one banded radial equation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.atoms.atom import Atom
+from hpc_mpi.basis.radial import RadialBlock, RadialTerm, radial_dipole, radial_dipole_weights
+from hpc_mpi.basis.splines import Splines, band_to_sparse
+from hpc_mpi.physics.angular import dipole_coupling
+from hpc_mpi.physics.symmetry import Symmetry
+
+
+class RadialOperators:
+    def __init__(self, atom: Atom, splines: Splines, terms: Sequence[RadialTerm]) -> None:
+        self.atom, self.splines, self._terms = atom, splines, terms
+        self._blocks: dict[int, RadialBlock] = {}
+        self._dipoles: dict[tuple[str, int, int], sparse.csr_matrix] = {}
+
+    def block(self, symmetry: Symmetry) -> RadialBlock:
+        if symmetry.L not in self._blocks:
+            self._blocks[symmetry.L] = RadialBlock(self.splines, self._terms, symmetry.L)
+        return self._blocks[symmetry.L]
+
+    def dipole(self, gauge: str, source: Symmetry, target: Symmetry, vector: Array) -> Array:
+        return self.dipole_matrix(gauge, source.L, target.L) @ vector
+
+    def transposed_dipole(self, gauge: str, source: Symmetry, target: Symmetry, vector: Array) -> Array:
+        return vector @ self.dipole_matrix(gauge, source.L, target.L)
+
+    def dipole_matrix(self, gauge: str, l: int, new_l: int) -> sparse.csr_matrix:
+        if (gauge, l, new_l) not in self._dipoles:
+            band = np.tensordot(radial_dipole_weights(gauge, new_l, l), radial_dipole(self.splines, gauge), 1)
+            angular = dipole_coupling((0, new_l), new_l, (0, l), l, electron=1)
+            self._dipoles[gauge, l, new_l] = band_to_sparse(angular * band)
+        return self._dipoles[gauge, l, new_l]

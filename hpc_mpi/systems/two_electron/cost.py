@@ -1,0 +1,126 @@
+"""The time and memory of two electrons in the whole basis, by either solver.
+
+Each constant is a fit to timings of helium. Energies are scaled as if the atom were that.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.basis.settings import Basis
+from hpc_mpi.chain.paths import Step, chain_of
+from hpc_mpi.job.job import Job, SolverSettings
+from hpc_mpi.physics.angular import coupled_pairs
+from hpc_mpi.physics.symmetry import Symmetry
+from hpc_mpi.planning.cost import COMPLEX_BYTES, PYTHON_BYTES, Cost, fit_seconds, slowness
+from hpc_mpi.systems.two_electron.confinement import confinement_error
+from hpc_mpi.systems.two_electron.pair_space import count_unknowns
+from hpc_mpi.systems.two_electron.tolerances import chain_tolerance, reuse_capacity
+
+# The set-up: the four-index table where the electrons' splines overlap, and the preconditioner's orbitals.
+_TERMS_BESIDE_MULTIPOLES, _TABLE_PER_ORDER_CUBED = 6, 6
+_SETUP_SECONDS, _SECONDS_PER_TABLE_ENTRY, _SECONDS_PER_ORBITAL_ENTRY = 0.15, 2e-8, 4e-6
+_BYTES_PER_TABLE_ENTRY, _BYTES_PER_ORBITAL_ENTRY, _BYTES_PER_TERM_AND_SPLINE, _BYTES_PER_UNKNOWN = 36, 60, 9e3, 190
+# One product with its preconditioner. Tiles on the contour are complex, and a full square has many.
+_ITERATION_SECONDS, _SECONDS_PER_SPLINE, _SECONDS_PER_UNKNOWN, _SECONDS_PER_UNKNOWN_AND_TERM = (
+    2e-4,
+    1.2e-5,
+    9e-8,
+    1.2e-8,
+)
+_FITTED_ORDER, _FULL_SQUARE_FACTOR = 7, 1.4
+# GMRES. Its iterations, to the default tolerance, peak among the doubly excited states.
+_ITERATIONS_BY_ENERGY = [-2.2, -1.0, -0.6, -0.2, 0.0, 0.5, 2.0], [9, 11, 19, 34, 40, 25, 18]
+_CRAMPED_ERROR, _CRAMPED_FACTOR = 1e-3, 10  # a wall that both free electrons hit makes many sharp resonances
+_SHARE_AFTER_GUESS = [-1.3, -0.5, 0.5], [0.05, 0.3, 0.9]  # by log10 of the turn from one energy to the next
+_PER_ROUGH_ITERATION, _EXACT_PRODUCTS, _PRODUCTS_OF_INITIAL_STATE = 0.7, 3, 15
+_WORK_VECTORS, _USUAL_CYCLE = 10, 160
+# MUMPS, by nested dissection of a square with a long arm. The exponent was measured around 85 splines.
+_OPERATIONS_OF_SQUARE, _OPERATIONS_OF_ARM, _FACTOR_PER_FRONT, _FITTED_SPLINES, _FILL_EXPONENT = 4.8, 8, 0.6, 85, 0.4
+_OPERATIONS_PER_SECOND, _SECONDS_PER_ENTRY, _SECONDS_PER_FACTOR_ENTRY = 9e9, 1e-7, 6e-9
+_BYTES_PER_FACTOR_ENTRY, _BYTES_PER_ENTRY = 22, 50
+_SOLVES_OF_INITIAL_STATE, _SOLVES_OF_STEP = 8, 7
+_TURN_PER_FACTORIZATION = 12  # radians. Beyond it one is no preconditioner for the next energy
+
+
+def whole_pair_cost(job: Job, solver: str) -> Cost:
+    atom, basis, steps = job.atom, job.basis, chain_of(job.atom, job.light)
+    sizes = {step.symmetry: count_unknowns(basis, step.symmetry, atom.spin) for step in steps}
+    solved, terms = [step.symmetry for step in steps[1:]], _terms(basis)
+    table = basis.inner_splines * terms * _TABLE_PER_ORDER_CUBED * basis.order**3
+    orbitals = (basis.l_max + 1) * basis.inner_splines * basis.splines
+    own = PYTHON_BYTES + _BYTES_PER_TABLE_ENTRY * table + _BYTES_PER_ORBITAL_ENTRY * orbitals
+    own += _BYTES_PER_TERM_AND_SPLINE * terms * basis.splines + _BYTES_PER_UNKNOWN * sum(sizes.values())
+    own += COMPLEX_BYTES * (reuse_capacity(job) + 1) * sum(sizes[symmetry] for symmetry in solved)
+    iteration = {symmetry: _iteration_seconds(basis, size) * slowness() for symmetry, size in sizes.items()}
+    setup = (_SETUP_SECONDS + _SECONDS_PER_TABLE_ENTRY * table + _SECONDS_PER_ORBITAL_ENTRY * orbitals) * slowness()
+    if solver == "mumps":
+        return _by_mumps(job, Cost(solver, setup, 0, 0, own), iteration)
+    counts = [_iterations(job, step) for step in steps[1:]]
+    point = np.dot(_PER_ROUGH_ITERATION * np.array(counts) + _EXACT_PRODUCTS, [iteration[each] for each in solved])
+    own += COMPLEX_BYTES * max(sizes.values()) * (_WORK_VECTORS + 2 * min(_USUAL_CYCLE, 2 * max(counts)))
+    setup += _PRODUCTS_OF_INITIAL_STATE * iteration[atom.symmetry]
+    return Cost(solver, setup, 0, float(point) + fit_seconds(job), own)
+
+
+def scaled_energies(job: Job, step: Step) -> Array:
+    return (job.atom.rough_energy + job.light.absorbed(step.node, np.array(job.energies))) * 4 / job.atom.charge**2
+
+
+def _terms(basis: Basis) -> int:
+    return 2 * basis.l_max + _TERMS_BESIDE_MULTIPOLES
+
+
+def _iteration_seconds(basis: Basis, size: int) -> float:
+    per_unknown = _SECONDS_PER_UNKNOWN + _SECONDS_PER_UNKNOWN_AND_TERM * _terms(basis) * basis.order / _FITTED_ORDER
+    per_unknown *= _FULL_SQUARE_FACTOR if basis.inner_splines == basis.splines else 1
+    return _ITERATION_SECONDS + _SECONDS_PER_SPLINE * basis.splines + size * per_unknown
+
+
+def _turn_between_energies(job: Job) -> float:
+    """How far the fastest outgoing wave turns at R0 from one energy to the next, roughly."""
+    if len(job.energies) < 2:
+        return np.inf
+    step = float(np.median(np.diff(job.energies)))
+    return step * job.light.photons * job.basis.r0 / max(1, job.atom.screened_charge - 1)
+
+
+def _iterations(job: Job, step: Step) -> float:
+    """The mean over the sweep."""
+    scaled = scaled_energies(job, step)
+    energy, counts = scaled * job.atom.charge**2 / 4, np.interp(scaled, *_ITERATIONS_BY_ENERGY)
+    is_cramped = (confinement_error(job.basis, job.atom.charge, energy) > _CRAMPED_ERROR) & (energy > 0)
+    counts *= np.where(is_cramped, _CRAMPED_FACTOR, 1)
+    counts *= np.log(chain_tolerance(job, "krylov")) / np.log(SolverSettings.tolerance)
+    left = np.interp(np.log10(_turn_between_energies(job)), *_SHARE_AFTER_GUESS) if reuse_capacity(job) else 1
+    return float(counts.mean() * left)
+
+
+def _by_mumps(job: Job, operators: Cost, iteration: dict[Symmetry, float]) -> Cost:
+    direct, initial = {symmetry: _factorization(job, symmetry) for symmetry in iteration}, job.atom.symmetry
+    factorize, solve = {}, {}
+    for symmetry, (operations, factor, entries) in direct.items():
+        factorize[symmetry] = (operations / _OPERATIONS_PER_SECOND + _SECONDS_PER_ENTRY * entries) * slowness()
+        solve[symmetry] = _SECONDS_PER_FACTOR_ENTRY * factor * slowness() + iteration[symmetry]
+    solved = [step.symmetry for step in chain_of(job.atom, job.light)[1:]]
+    per_slice, (_, factor, entries) = sum(factorize[each] for each in solved), max(direct.values())
+    refactorized = min(1.0, _turn_between_energies(job) / _TURN_PER_FACTORIZATION) if job.solver.reuse else 1.0
+    return replace(
+        operators,
+        setup_seconds=operators.setup_seconds + factorize[initial] + _SOLVES_OF_INITIAL_STATE * solve[initial],
+        slice_seconds=(1 - refactorized) * per_slice,
+        point_seconds=refactorized * per_slice + _SOLVES_OF_STEP * sum(solve[each] for each in solved),
+        shared_bytes=_BYTES_PER_FACTOR_ENTRY * factor + _BYTES_PER_ENTRY * entries,
+        matrix_entries=entries,
+    )
+
+
+def _factorization(job: Job, symmetry: Symmetry) -> tuple[float, float, float]:
+    """Its complex operations, and the entries of the factor and of the matrix."""
+    basis, size = job.basis, count_unknowns(job.basis, symmetry, job.atom.spin)
+    pairs, inner = len(coupled_pairs(*symmetry, basis.l_max)), basis.inner_splines
+    front, arm = (basis.order - 1) * pairs * inner, (basis.splines - inner) / inner
+    fill = (inner / _FITTED_SPLINES) ** _FILL_EXPONENT
+    operations = front**3 * (_OPERATIONS_OF_SQUARE + _OPERATIONS_OF_ARM * arm) * fill
+    return operations, size * front * _FACTOR_PER_FRONT / fill, size * pairs * (2 * basis.order - 1) ** 2 / 2

@@ -1,0 +1,1 @@
+"""The terms of the two-electron Hamiltonian, one to a file."""
