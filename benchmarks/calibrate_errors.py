@@ -1,4 +1,4 @@
-"""Error bars against true errors, on random jobs that set none of their constants: `make calibrate`.
+"""Error bars against true errors, on random jobs: `make calibrate`.
 
 The references take over an hour of one core, and 10 GB. They are kept in results/calibration for later runs.
 Arguments such as `models` or `floquet` choose rows of the table.
@@ -17,7 +17,7 @@ from random_scans import converged_scan, draw_floquet, draw_pulse, draw_response
 import hpc_mpi
 
 FOLDER = Path("results/calibration")
-BLIND_SEEDS = range(1000, 1075)  # the constants were set on seeds below 1000
+SEEDS = range(1000, 1075)  # the constants were set on seeds below 1000
 NEAR_THE_ION_LINE = {"atom": {"name": "He"}, "light": {"photons": 4, "energy": "40.5 eV"}}
 BASES = {"defaults": {}, "`accuracy = 1e-2`": {"accuracy": 1e-2}, "`l_max = 4`, no cusp": {"l_max": 4}}
 
@@ -34,12 +34,12 @@ class Case(NamedTuple):
         return hpc_mpi.run(self.improve(self.tables), path, quiet=True)
 
 
-ONE_ELECTRON = [Case(f"one-{seed}", draw_one_electron(seed), converged_one_electron) for seed in BLIND_SEEDS]
-MODEL_ATOMS = [Case(f"model-{seed}", draw_model(seed), converged_one_electron) for seed in BLIND_SEEDS]
-TWO_ELECTRONS = [Case(f"two-{seed}", draw(seed), converged) for seed in BLIND_SEEDS]
+ONE_ELECTRON = [Case(f"one-{seed}", draw_one_electron(seed), converged_one_electron) for seed in SEEDS]
+MODEL_ATOMS = [Case(f"model-{seed}", draw_model(seed), converged_one_electron) for seed in SEEDS]
+TWO_ELECTRONS = [Case(f"two-{seed}", draw(seed), converged) for seed in SEEDS]
 TWO_ELECTRONS.append(Case("ion-line", NEAR_THE_ION_LINE, converged))
 PULSES, RESPONSES, FLOQUET_STATES = (
-    [Case(f"{name}-{seed}", drawn(seed), converged_scan) for seed in BLIND_SEEDS[:48]]
+    [Case(f"{name}-{seed}", drawn(seed), converged_scan) for seed in SEEDS[:48]]
     for name, drawn in (("pulse", draw_pulse), ("response", draw_response), ("floquet", draw_floquet))
 )
 ROWS = {

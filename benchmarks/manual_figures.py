@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from measure import sweep_job
 
 import hpc_mpi
-from hpc_mpi.loading import read_atom
-from hpc_mpi.systems.model_potential.published import MODELS, models_of
 from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.sweep.world import mpi, start_stack
+from hpc_mpi.systems.atom_table import read_atom
+from hpc_mpi.systems.model_potential.published import MODELS, models_of
 
 COLOURS = {name: f"C{place}" for place, name in enumerate(MODELS)}
 

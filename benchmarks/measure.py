@@ -3,18 +3,18 @@
 import compileall
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
-import warnings
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import hpc_mpi
 
-BASELINE_COMMIT = "2814f27"  # release 1.0.0
+BASELINE_COMMIT = "a9e15ed"  # release 1.1.0
 ATI = {"splines": 85, "order": 7, "l_max": 6, "r0": 50, "r_max": 85, "theta": 0.7}
 BTI = ATI | {"splines": 150, "r0": 120, "r_max": 170}
 SCRATCH = tempfile.TemporaryDirectory(prefix="hpc_mpi-bench-")
@@ -30,8 +30,7 @@ class Run(NamedTuple):
 
     @property
     def result(self) -> hpc_mpi.Result:
-        with warnings.catch_warnings(action="ignore"):  # that the baseline has poorer bars
-            return hpc_mpi.open_result(self.path)
+        return hpc_mpi.open_result(self.path)
 
     @property
     def per_energy(self) -> float:
@@ -58,6 +57,8 @@ def baseline() -> Path:
     folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
     archive = subprocess.check_output(["git", "archive", BASELINE_COMMIT, "hpc_mpi"], cwd=Path(__file__).parents[1])
     subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+    for loops in (Path(hpc_mpi.__file__).parent / "kernels/c").glob("*.so"):  # both get the compiled loops
+        shutil.copy(loops, folder / "hpc_mpi/kernels/c")
     compileall.compile_dir(folder, quiet=1)
     return folder
 

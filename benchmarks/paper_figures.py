@@ -13,9 +13,9 @@ from PIL import Image
 from hpc_mpi.kinds.ionization.analysis.radial import strongest_functions
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep, tabulated
 from hpc_mpi.kinds.ionization.extraction.tables import Table
+from hpc_mpi.kinds.ionization.figure import details, panels
 from hpc_mpi.kinds.ionization.records import layout_of
 from hpc_mpi.physics.units import HARTREE_EV
-from hpc_mpi.kinds.ionization.figure import details, panels
 from hpc_mpi.storage.saved import existing_sweep
 
 BELOW_THRESHOLD = {2: ["fig3a"], 3: ["fig3c"], 4: ["fig3e"]}

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 import hpc_mpi
+from hpc_mpi.atoms.atom import Atom
 from hpc_mpi.basis.settings import splines_for
-from hpc_mpi.loading import read_atom
-from hpc_mpi.atoms.atom import ORBITAL_LETTERS, Atom, Symmetry
+from hpc_mpi.physics.symmetry import ORBITAL_LETTERS, Symmetry
+from hpc_mpi.systems.atom_table import read_atom
 from hpc_mpi.systems.model_potential.published import MODELS
 
 TARGETS = 6 * [("He", "1s2 1S")] + [
@@ -31,7 +32,7 @@ def _near_something(random: np.random.Generator, atom: Atom, photons: int) -> fl
         level, count = random.choice(DOUBLY_EXCITED), photons
     else:
         level, count, offset = (
-            atom.threshold(int(random.integers(1, 4))),
+            atom.ion.threshold(int(random.integers(1, 4))),
             int(random.integers(1, photons + 1)),
             10 * offset,
         )
@@ -45,7 +46,7 @@ def draw(seed: int) -> dict[str, Any]:
     tables = {"name": name, "state": state}
     atom = hpc_mpi.make_job(atom=tables, light={"photons": 1, "energy": "1 au"}).atom
     binding, both = atom.rough_binding, -atom.rough_energy
-    highest = atom.threshold(4) + both if atom.n == 1 or random.random() < 0.3 else 8 * binding
+    highest = atom.ion.threshold(4) + both if atom.n == 1 or random.random() < 0.3 else 8 * binding
     while True:
         photons = int(random.choice([1, 2, 2, 3, 4] if atom.n == 1 else [1, 2, 2, 3]))
         if seed % 10 == 1 and atom.n < 3:

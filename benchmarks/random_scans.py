@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 import hpc_mpi
+from hpc_mpi.atoms.atom import Atom
 from hpc_mpi.basis.settings import splines_for
 from hpc_mpi.jobfile.field_quantities import parse_intensity
-from hpc_mpi.loading import read_atom
-from hpc_mpi.atoms.atom import Atom
+from hpc_mpi.kinds.floquet.basis import box_for_rydberg_states
+from hpc_mpi.kinds.floquet.truncation import energies_on_the_way
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
-from hpc_mpi.kinds.floquet.truncation import box_for_rydberg_states, energies_on_the_way
+from hpc_mpi.systems.atom_table import read_atom
 
 ONE_ELECTRON = [
     *(("H", state) for state in ("1s", "1s", "1s", "2s", "2p", "3d")),

@@ -20,11 +20,11 @@ def compare(what: str, job: hpc_mpi.Job, figure: str = "seconds") -> None:
     old, new = (run(job, old=old, only_start=figure == "start_up") for old in (True, False))
     before, now = getattr(old, figure), getattr(new, figure)
     memories = f"{old.memory / 1e9:.2f}", f"{new.memory / 1e9:.2f}"
-    row(what, f"{before:.3g}", f"{now:.3g}", f"{before / now:.1f}", *memories)
+    row(what, f"{before:.3g}", f"{now:.3g}", f"{before / now:.2f}", *memories)
 
 
 def sweeps() -> None:
-    heading("Work", "1.0.0 (s)", "Now (s)", "Gain", "1.0.0 (GB)", "Now (GB)")
+    heading("Work", "1.1.0 (s)", "Now (s)", "Gain", "1.1.0 (GB)", "Now (GB)")
     compare("He, K = 2, 200 energies, 13 to 24 eV", sweep_job(2, 13, 24, 200, {}))
     compare("He, K = 3, 150 energies, 13 to 18 eV", sweep_job(3, 13, 18, 150, {}))
     compare("`jobs/helium-rabbitt.toml`", hpc_mpi.load_job("jobs/helium-rabbitt.toml"))
@@ -122,8 +122,8 @@ def scaling() -> None:
 
 def fits() -> None:
     """Rank 0 saturates at as many groups as a point's other work is longer than its fits."""
-    from hpc_mpi.kinds.ionization.extraction.fit import Fitter
     from hpc_mpi.job.records import Point
+    from hpc_mpi.kinds.ionization.extraction.fit import Fitter
     from hpc_mpi.kinds.ionization.records import layout_of
     from hpc_mpi.storage.saved import read_saved
 

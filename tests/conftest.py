@@ -20,9 +20,11 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def comm():
     """MPI and PETSc, started before anything imports h5py."""
+    from hpc_mpi.catalogue import load_plugins
     from hpc_mpi.sweep.world import mpi, start_stack
 
     start_stack(mpi().COMM_SELF)
+    load_plugins()
     return mpi().COMM_SELF
 
 

@@ -11,7 +11,7 @@ import hpc_mpi
 from hpc_mpi.cli import exits
 from hpc_mpi.cli.arguments import make_parser
 from hpc_mpi.cli.main import main
-from hpc_mpi.results.flags import meaning
+from hpc_mpi.results.flags import FLAGS
 
 NAMES = "Estimate InputError Job Result ResultWarning __version__ load_job make_job open_result resonances run"
 SIGNATURES = {
@@ -110,7 +110,7 @@ def test_names():
     assert missing(NAMES, [name for name in hpc_mpi.__all__ if hasattr(hpc_mpi, name)]) == []
     assert issubclass(hpc_mpi.InputError, ValueError)
     assert issubclass(hpc_mpi.ResultWarning, UserWarning)
-    assert all(map(meaning, STATUSES.split()))
+    assert set(STATUSES.split()) <= FLAGS.keys()
 
 
 @pytest.mark.parametrize("name", SIGNATURES)

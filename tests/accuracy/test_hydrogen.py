@@ -4,8 +4,8 @@ from closed_forms import one_photon_sigma
 from reference import HYDROGEN, PUBLISHED
 from support import assert_close, solve
 
-from hpc_mpi.physics.symmetry import ORBITAL_LETTERS
 from hpc_mpi.physics.observables import hydrogen_one_photon
+from hpc_mpi.physics.symmetry import ORBITAL_LETTERS
 from hpc_mpi.physics.units import LIGHT_SPEED
 
 PAPERS_BASIS = {"splines": 612, "order": 7, "r0": 200, "r_max": 250, "theta": 0.7}

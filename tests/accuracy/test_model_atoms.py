@@ -5,9 +5,9 @@ from shooting import one_photon_amplitudes
 from support import assert_close, cli, saved, solve
 
 import hpc_mpi
+from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.systems.atom_table import read_atom
 from hpc_mpi.systems.model_potential.published import MODELS
-from hpc_mpi.physics.units import HARTREE_EV
 
 
 def light(photons, *energies, **more):

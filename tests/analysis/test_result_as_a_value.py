@@ -13,8 +13,8 @@ from matplotlib import pyplot
 from support import ROOT, hydrogen, python, solve, sweep
 
 import hpc_mpi
-from hpc_mpi.kinds.ionization.analysis import radial
 from hpc_mpi.job.display import Card
+from hpc_mpi.kinds.ionization.analysis import radial
 
 FORMAT_1 = ROOT / "tests/storage/formats/v1"
 

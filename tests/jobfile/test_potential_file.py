@@ -7,7 +7,6 @@ from support import solve
 
 import hpc_mpi
 from hpc_mpi.systems.atom_table import read_atom
-from hpc_mpi.systems.two_electron.cautions import cautions
 
 ARGON, LIGHT = read_atom({"name": "Ar"}), {"photons": 2, "energy": "20 eV"}
 RADII = np.geomspace(1e-3, 60, 500)
@@ -96,7 +95,7 @@ def test_the_knots_follow_a_cage(edge, energy, sigma):
 
 def test_a_coarse_table_is_called_so():
     job = hpc_mpi.make_job(atom=tabulated(text(RADII[::8])), light=LIGHT)
-    assert any("is coarse" in note for note in cautions(job))
+    assert any("is coarse" in note for note in job.run.cautions(job))
 
 
 def test_a_coulomb_table_is_hydrogen():

@@ -8,11 +8,10 @@ import pytest
 from hpc_mpi.basis.settings import Basis
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.job import Extraction, SolverSettings
-from hpc_mpi.loading import load_job
-from hpc_mpi.loading import make_job
 from hpc_mpi.jobfile.settings_tables import read_extraction
-from hpc_mpi.atoms.atom import make_atom
+from hpc_mpi.loading import load_job, make_job
 from hpc_mpi.physics.light import CIRCULAR, LINEAR, Light, SecondColour
+from hpc_mpi.systems.two_electron.atom import HeliumLike
 
 LIGHT = {"photons": 2, "energy": "0.6 au"}
 BASIS = Basis(splines=85, order=7, l_max=6, r0=50.0, r_max=85.0, theta=0.7, core_radius=21.0)
@@ -24,7 +23,7 @@ def helium(light=None, **tables):
 
 def test_three_keys_are_a_job():
     job = helium()
-    assert (job.atom, job.light, job.energies) == (make_atom(2, 2), Light(2), (0.6,))
+    assert (job.atom, job.light, job.energies) == (HeliumLike(2, 2), Light(2), (0.6,))
     assert (job.extraction, job.solver, job.adaptive) == (Extraction(), SolverSettings(), None)
     assert job.chosen == (*asdict(BASIS), "n_max", "tolerance")
 

@@ -4,18 +4,19 @@ import pytest
 
 from hpc_mpi.errors import InputError
 from hpc_mpi.systems.atom_table import read_atom
-from hpc_mpi.atoms.atom import make_atom
+from hpc_mpi.systems.one_electron.atom import HydrogenLike
+from hpc_mpi.systems.two_electron.atom import HeliumLike
 
 
 @pytest.mark.parametrize(
     ("names", "atom"),
     [
-        (["H", "Hydrogen"], make_atom(1, 1)),
-        (["H-", "H⁻", "h−"], make_atom(1, 2)),
-        (["He", " HE ", "helium"], make_atom(2, 2)),
-        (["Li2+", "Li++", "Li^2+", "Li²⁺", "li 2+", "Li+2"], make_atom(3, 1)),
-        (["Ne8+"], make_atom(10, 2)),
-        (["U91+"], make_atom(92, 1)),
+        (["H", "Hydrogen"], HydrogenLike(1, 1)),
+        (["H-", "H⁻", "h−"], HeliumLike(1, 2)),
+        (["He", " HE ", "helium"], HeliumLike(2, 2)),
+        (["Li2+", "Li++", "Li^2+", "Li²⁺", "li 2+", "Li+2"], HydrogenLike(3, 1)),
+        (["Ne8+"], HeliumLike(10, 2)),
+        (["U91+"], HydrogenLike(92, 1)),
     ],
 )
 def test_names(names, atom):
@@ -25,11 +26,11 @@ def test_names(names, atom):
 @pytest.mark.parametrize(
     ("name", "states", "atom"),
     [
-        ("He+", ["3d", "3D"], make_atom(2, 1, 3, 2)),
-        ("He", ["1s2 1S", "1s2", "1s^2", "1s² ¹S", "1s²¹S₀", "1S2 1s", "ground"], make_atom(2, 2)),
-        ("He", ["1s2s 3S", "1s 2s ³S", "2s1s 3S1"], make_atom(2, 2, 2, 0, 1)),
-        ("He", ["1s 2p 1P", "1s2p 1Po", "1s2p ¹P°", "1s2p ^1P^o"], make_atom(2, 2, 2, 1, 0)),
-        ("He", ["1s21s 1S"], make_atom(2, 2, 21, 0, 0)),
+        ("He+", ["3d", "3D"], HydrogenLike(2, 1, 3, 2)),
+        ("He", ["1s2 1S", "1s2", "1s^2", "1s² ¹S", "1s²¹S₀", "1S2 1s", "ground"], HeliumLike(2, 2)),
+        ("He", ["1s2s 3S", "1s 2s ³S", "2s1s 3S1"], HeliumLike(2, 2, 2, 0, 1)),
+        ("He", ["1s 2p 1P", "1s2p 1Po", "1s2p ¹P°", "1s2p ^1P^o"], HeliumLike(2, 2, 2, 1, 0)),
+        ("He", ["1s21s 1S"], HeliumLike(2, 2, 21, 0, 0)),
     ],
 )
 def test_states(name, states, atom):

@@ -5,6 +5,15 @@ import pytest
 from support import assert_same_sweep, cli, columns, helium, hydrogen, saved, solve, sweep
 
 import hpc_mpi
+from hpc_mpi.chain.extraction import NoExtraction
+from hpc_mpi.chain.layout import Layout
+from hpc_mpi.solvers.allowance import Allowance
+from hpc_mpi.solvers.linear.equation import Equation
+from hpc_mpi.solvers.linear.gmres import FIRST_CYCLE, gmres
+from hpc_mpi.solvers.reduced.guesses import Guesses
+from hpc_mpi.systems.chain_solver import ChainSolver
+from hpc_mpi.systems.engine import Engine
+from hpc_mpi.systems.system import system_of
 
 
 def solver_data(result):
@@ -43,24 +52,19 @@ def test_reuse_changes_the_work_and_not_the_result(method):
 
 
 def test_one_factorization_serves_its_neighbours(comm):
-    from hpc_mpi.chain.layout import Layout
-    from hpc_mpi.solvers.allowance import Allowance
-    from hpc_mpi.systems.engine import Engine
 
     job = helium(sweep(12, "15 eV", "15.5 eV"))
     engine = Engine(job, comm, "mumps", Allowance())
-    engine.prepare(Layout(job, 1, job.atom.rough_energy))
-    points = list(engine.solve(list(job.energies)))
+    layout = Layout(job, 1, job.atom.rough_energy)
+    points = list(ChainSolver(engine, layout, NoExtraction(len(layout.steps))).solve(list(job.energies)))
     engine.mumps.close()
     assert (len(points), engine.mumps.factorizations) == (12, 4)  # the initial state, and one for each block
 
 
 def test_a_full_reduced_basis_keeps_the_newest_solutions():
-    from hpc_mpi.basis.discretize import discretize
-    from hpc_mpi.solvers.reduced.guesses import Guesses
 
     job = hydrogen()
-    block = discretize(job.atom, job.basis).block(job.atom.symmetry)
+    block = system_of(job.atom).operators(job.basis).block(job.atom.symmetry)
     reduced, source = Guesses(block, 6), np.ones(block.size, complex)
     solutions = {energy: block.preconditioner(energy)(source) for energy in np.linspace(0.1, 1, 11)}
     for solution in solutions.values():
@@ -70,13 +74,9 @@ def test_a_full_reduced_basis_keeps_the_newest_solutions():
 
 
 def test_a_solve_that_outlasts_its_first_cycle_gets_longer_ones():
-    from hpc_mpi.basis.discretize import discretize
-    from hpc_mpi.solvers.linear.gmres import FIRST_CYCLE
-    from hpc_mpi.solvers.linear.equation import Equation
-    from hpc_mpi.solvers.linear.gmres import gmres
 
     job = hydrogen(basis={"splines": 160})
-    block = discretize(job.atom, job.basis).block(job.atom.symmetry)
+    block = system_of(job.atom).operators(job.basis).block(job.atom.symmetry)
     equation = Equation(job.atom.symmetry, 0.3, np.ones(block.size, complex), 1e-8)
     short, long = (gmres(block, equation, lambda: np.copy, "test", 1000, lambda: None, n) for n in (FIRST_CYCLE, 400))
     assert ("stalled" in short.trouble, long.trouble) == (True, "")

@@ -76,7 +76,7 @@ from hpc_mpi.cli.main import main
 from hpc_mpi.launcher import launched_rank
 
 def trap(frame, event, _):
-    if frame.f_code.co_name == {where!r} and frame.f_back.f_code.co_name != "initial_state":
+    if frame.f_code.co_name == {where!r} and frame.f_back.f_code.co_name != "pair_state":
         raise ArithmeticError("the injected fault")
 
 if launched_rank() == {rank}:

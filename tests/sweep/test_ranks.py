@@ -107,5 +107,5 @@ def test_the_fits_give_the_same_numbers_wherever_they_are_made():
 def test_the_collector_fits_for_as_long_as_it_keeps_up():
     cheap, dear = hydrogen(), hpc_mpi.make_job(atom="He", light={"photons": 2, "energy": "45 eV"})
     cases = (cheap, 1), (cheap, 2), (cheap, 32), (dear, 32), (dear, 100_000)
-    chosen = [choose_groups(job, ranks, 1e12).collector_fits(job) for job, ranks in cases]
+    chosen = [choose_groups(job, ranks, 1e12, job.run.cost).collector_fits(job) for job, ranks in cases]
     assert chosen == [True, False, False, True, False]
