@@ -102,8 +102,7 @@ class DrivenChain:
             started = time.perf_counter()
             if work.is_needed[index]:
                 self._advance(work, index)
-                state = StepState(index, self._steps, work.states[index]) if index in work.states else None
-                self._extractor.take(work.point, index, state)
+                self._extract(work, index)
             work.point.record["seconds"] += time.perf_counter() - started
             work.done = index
             unsaved.add(omega)
@@ -129,6 +128,11 @@ class DrivenChain:
         is_needed = self._leads_to @ (energies[self._final_steps] > atom.first_threshold)
         point = self._extractor.blank(omega)
         return _InProgress(point, list(energies / atom.reduced_mass), list(is_needed), {0: self._steps.initial})
+
+    def _extract(self, work: _InProgress, index: int) -> None:
+        if not work.is_given_up:
+            state = StepState(index, self._steps, work.states[index]) if index in work.states else None
+            self._extractor.take(work.point, index, state)
 
     def _advance(self, work: _InProgress, index: int) -> None:
         record, atom, light, step = work.point.record, self._job.atom, self._job.light, self._layout.steps[index]
