@@ -1,12 +1,14 @@
 """Names of the files of a sweep, and writes that a crash cannot leave half done."""
 
 import os
+import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from secrets import token_hex
 
-from hpc_mpi.errors import StorageError
+from hpc_mpi.errors import StorageError, cure_for_no_room
 
 LONGEST_NAME = 255
 
@@ -40,6 +42,14 @@ def publish(temporary: Path, final: Path) -> None:
         _sync(final.parent)
 
 
+def storage_failure(path: Path, error: Exception) -> StorageError:
+    code = getattr(error, "errno", None)
+    return StorageError(
+        f"Cannot write {path}: {os.strerror(code) if code else error}. The finished points are safe. "
+        f"{cure_for_no_room(error) or 'Check the disk and the folder'}, then run the same command again."
+    )
+
+
 @contextmanager
 def explaining_failure(path: Path, temporary: Path) -> Iterator[None]:
     try:
@@ -47,11 +57,7 @@ def explaining_failure(path: Path, temporary: Path) -> Iterator[None]:
     except (OSError, RuntimeError) as error:  # h5py raises both
         with suppress(OSError):
             temporary.unlink()
-        code = getattr(error, "errno", None)
-        raise StorageError(
-            f"Cannot write {path}: {os.strerror(code) if code else error}. The finished points are safe. "
-            "Free some space or mend the folder, then run the same command again."
-        ) from error
+        raise storage_failure(path, error) from error
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -59,3 +65,23 @@ def write_atomically(path: Path, content: bytes) -> None:
     with explaining_failure(path, temporary):
         temporary.write_bytes(content)
         publish(temporary, path)
+
+
+def replace_whole(path: Path, content: bytes) -> None:
+    """For a file that the user names, such as a figure. After an OSError an older one is as it was."""
+    if path.exists() and not path.is_file():  # a pipe or a device must stay one
+        path.write_bytes(content)
+        return
+    final = followed(path)
+    temporary = final.with_name(f".hpc_mpi-{token_hex(4)}.tmp")
+    try:
+        with temporary.open("xb") as file:
+            with suppress(OSError):  # there is no older one, or the file system has no modes
+                shutil.copymode(final, temporary)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, final)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from hpc_mpi.errors import InputError
-from hpc_mpi.storage.files import parts_folder
+from hpc_mpi.errors import InputError, cure_for_no_room
+from hpc_mpi.storage.files import parts_folder, storage_failure
 from hpc_mpi.storage.protection import protect_parts, refuse_protected
 
 # The ranks of a launcher that was just killed take a moment to follow it.
@@ -30,6 +30,8 @@ def locked(result: Path, warn: Callable[[str], None]) -> Iterator[None]:
         refuse_protected(path)
         descriptor = _acquire(result, path, warn)
     except OSError as error:
+        if cure_for_no_room(error):
+            raise storage_failure(result, error) from None
         raise InputError(f"Cannot write {result}: {error.strerror}. Choose another output with -o.") from None
     try:
         protect_parts(result)
@@ -52,7 +54,7 @@ def _acquire(result: Path, path: Path, warn: Callable[[str], None]) -> int:
         try:
             fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):
-            holder = os.read(descriptor, 200).decode(errors="replace")
+            holder = os.read(descriptor, 200).decode(errors="replace") or "unnamed"
             os.close(descriptor)
             if time.monotonic() > give_up:
                 raise InputError(
@@ -64,7 +66,8 @@ def _acquire(result: Path, path: Path, warn: Callable[[str], None]) -> int:
             warn(f"This file system has no locks ({error.strerror}). Do not start two runs on {result} at once.")
         with suppress(FileNotFoundError):
             if os.path.samestat(os.fstat(descriptor), path.stat()):  # else its last holder removed it meanwhile
-                os.ftruncate(descriptor, 0)
-                os.write(descriptor, f"process {os.getpid()} on {socket.gethostname()}".encode())
+                with suppress(OSError):  # the lock holds on a full disk too, though it cannot say whose it is
+                    os.ftruncate(descriptor, 0)
+                    os.write(descriptor, f"process {os.getpid()} on {socket.gethostname()}".encode())
                 return descriptor
         os.close(descriptor)

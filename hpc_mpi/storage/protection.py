@@ -23,7 +23,8 @@ def refuse_protected(path: Path) -> None:
     if os.path.exists(path) and not (path.stat().st_mode & _WRITE and os.access(path, os.W_OK)):
         raise InputError(f"{path} is write-protected. Choose another output with -o, or allow it with chmod u+w.")
     folder = next((each for each in path.parents if os.path.exists(each)), None)
-    if folder is not None and not folder.stat().st_mode & _WRITE:
+    # Windows marks folders such as Documents as read-only, and means nothing by it.
+    if os.name == "posix" and folder is not None and not folder.stat().st_mode & _WRITE:
         raise InputError(
             f"The folder {folder.absolute()} is write-protected. Choose another output with -o, "
             "or allow it with chmod u+w."

@@ -11,6 +11,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
+from hpc_mpi.storage.dimensions import without_padding
 from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.migrations import check_version, migrated_records, stored_type
 from hpc_mpi.storage.protection import check_readable
@@ -46,7 +47,7 @@ def read_tables(file: Any) -> tuple[dict[str, dict[str, Array]], int]:
             (group, _, name), values = path.rpartition("/"), np.asarray(file[path][()])
             checksum = zlib.crc32(values.tobytes(), checksum)
             if group not in ("job", "restart"):
-                tables.setdefault(f"/{group}", {})[name] = values
+                tables.setdefault(f"/{group}", {})[name] = without_padding(name, values, file[path].parent.attrs)
     return tables, checksum
 
 

@@ -36,7 +36,9 @@ def test_xarray_opens_it(group, photons):
     with xarray.open_dataset("job.h5", engine="h5netcdf", group=group) as stored:
         assert stored.beta.dims == ("photon_eV", "kappa")
         assert (stored.sigma.values == result.sigma).all()
-        xarray.testing.assert_equal(stored.sigma_L, result.to_xarray().sigma_L)
+        np.testing.assert_array_equal(stored.beta.sel(kappa=2), result.beta[2])
+        for name in ("L", "sigma_L"):
+            np.testing.assert_array_equal(stored[name], result.to_xarray()[name])
 
 
 def test_a_later_format_is_refused():
