@@ -10,7 +10,7 @@ from hpc_mpi.extraction.tables import Table
 from hpc_mpi.job.describe import describe_job
 from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.plots import details, panels
-from hpc_mpi.plots.figures import FigurePath, drawing, name_models
+from hpc_mpi.plots.figures import FigurePath, drawing, keep_as_typed, name_models
 from hpc_mpi.plots.overview import require_points
 
 COLUMNS = 3
@@ -90,6 +90,7 @@ def _finish(axes: Any, what: str, entries: list[_Entry], log_energy: bool | None
     names = sorted({energy_name(entry.sweep.layout.job.light) for entry in entries})
     axes.set_xlabel(f"{' or '.join(names)} (eV)")
     panels.add_legend(axes)
+    keep_as_typed(axes.get_legend())
 
 
 def _distributions(axes: Any, entries: list[_Entry], omega: float) -> None:
@@ -104,4 +105,4 @@ def _distributions(axes: Any, entries: list[_Entry], omega: float) -> None:
     where = f"at {min(energies)}" if len(energies) == 1 else f"near {omega * HARTREE_EV:.6g} eV"
     details.set_title(axes, f"Relative dσ/dΩ in the {plane} plane\n{where}")
     if energies:
-        axes.legend(fontsize=7, loc="upper center", bbox_to_anchor=(0.5, -0.1))
+        keep_as_typed(axes.legend(fontsize=7, loc="upper center", bbox_to_anchor=(0.5, -0.1)))
