@@ -1,6 +1,12 @@
 """The compiled loops. Where they cannot be built the installation goes on, and NumPy stands in."""
 
+import sys
+import sysconfig
+
 from setuptools import Extension, setup
+
+# The loops use none of Python, so one wheel serves every version. Free-threaded Python refuses the tag that says so.
+for_every_version = not sysconfig.get_config_var("Py_GIL_DISABLED")
 
 loops = Extension(
     "hpc_mpi.kernels.c.loops",
@@ -8,6 +14,9 @@ loops = Extension(
     depends=["hpc_mpi/kernels/c/product.h"],
     extra_compile_args=["-O3", "-ffp-contract=fast", "-fno-wrapv"],
     optional=True,
-    py_limited_api=True,  # they use none of Python, so one wheel serves every version
+    py_limited_api=for_every_version,
 )
-setup(ext_modules=[loops], options={"bdist_wheel": {"py_limited_api": "cp311"}})
+setup(
+    ext_modules=[] if sys.platform == "win32" else [loops],  # Windows only reads results
+    options={"bdist_wheel": {"py_limited_api": "cp311"}} if for_every_version else {},
+)

@@ -8,6 +8,8 @@ from itertools import count, takewhile
 
 _RANKS = ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID")
 _SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+# Open MPI shares memory through files of some megabytes, and crashes as it starts if `ulimit -f` forbids them.
+_ROOM_FOR_SHARED_MEMORY = 256 * 2**20
 
 
 def is_launched() -> bool:
@@ -26,6 +28,14 @@ def launched_rank() -> int:
 def launched_size() -> tuple[str, int]:
     """How many processes the launcher started, and the variable that says so."""
     return next(((name, int(os.environ[name])) for name in _SIZES if os.environ.get(name, "").isdigit()), ("", 1))
+
+
+def within_file_limit() -> dict[str, str]:
+    """The variables with which MPI starts under a small limit on a file's size."""
+    import resource  # not on Windows
+
+    limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
+    return {"OMPI_MCA_shmem": "sysv"} if 0 <= limit < _ROOM_FOR_SHARED_MEMORY else {}
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from hpc_mpi.jobfile.reader import make_job
 from hpc_mpi.kernels.library import compiled
 from hpc_mpi.kinds import kind_of
 from hpc_mpi.physics.observables import hydrogen_one_photon
-from hpc_mpi.planning.machine import gemm_speed, node_memory, usable_cores
+from hpc_mpi.planning.machine import core_count, gemm_speed, node_memory
 from hpc_mpi.sweep.start import run_sweep, started
 from hpc_mpi.sweep.world import agreed, mpi, world
 
@@ -46,7 +46,7 @@ def command(_: Namespace) -> None:
     lines |= {
         "BLAS": f"{blas or 'unknown'}, {speed}",
         "Kernels": "compiled" if compiled() else _NOT_COMPILED,
-        "Machine": f"{len(usable_cores())} core(s), {node_memory() / 1e9:.3g} GB",
+        "Machine": f"{core_count()} core(s), {node_memory() / 1e9:.3g} GB",
     }
     lines |= {method: f"gives hydrogen's closed form to {error:.0e}" for method, error in errors.items()}
     for name, text in lines.items():

@@ -1,5 +1,6 @@
 """The command `hpc-mpi`: it picks the subcommand, and turns errors into an exit status."""
 
+import os
 import sys
 import time
 from contextlib import nullcontext, redirect_stderr, redirect_stdout
@@ -7,13 +8,16 @@ from importlib import import_module
 from io import StringIO
 
 from hpc_mpi import stop_signals
+from hpc_mpi.backend import refuse_windows
 from hpc_mpi.cli.arguments import make_parser
 from hpc_mpi.cli.exits import BAD_INPUT, FINISHED, OTHER_FAILURE, STOPPED
 from hpc_mpi.cli.streams import Stream
 from hpc_mpi.errors import CURABLE, InputError, cause_and_cure
 from hpc_mpi.launcher import launched_rank
+from hpc_mpi.threads import accelerate_variables
 
 _ON_EVERY_RANK = ("run", "converge", "resonances", "doctor")
+_COMPUTING = (*_ON_EVERY_RANK, "extract")
 
 
 def main(words: list[str] | None = None) -> int:
@@ -47,5 +51,8 @@ def _obey(words: list[str] | None, speaks: bool) -> int:
         return int(request.code or 0) if speaks else FINISHED
     if not speaks and arguments.command not in _ON_EVERY_RANK:
         return FINISHED
+    if arguments.command in _COMPUTING:
+        refuse_windows()
+        os.environ.update(accelerate_variables())  # before NumPy is imported
     with stop_signals.catching() if arguments.command == "run" else nullcontext():
         return int(import_module(f"hpc_mpi.cli.{arguments.command}").command(arguments) or FINISHED)

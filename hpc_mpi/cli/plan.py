@@ -1,13 +1,12 @@
 """`hpc-mpi plan`."""
 
-import shlex
 from argparse import Namespace
-from math import ceil, inf, prod
+from math import inf, prod
 
 from hpc_mpi.backend import is_embedded
+from hpc_mpi.cli.advice import default_ranks, how_to_run
 from hpc_mpi.job.describe import describe_basis, describe_job
 from hpc_mpi.job.layout import Layout, shells_to_store
-from hpc_mpi.job.model import Job
 from hpc_mpi.jobfile.reader import load_job
 from hpc_mpi.kinds import kind_of
 from hpc_mpi.physics.landmarks import landmarks
@@ -18,24 +17,16 @@ from hpc_mpi.planning.machine import node_memory
 from hpc_mpi.planning.rank_groups import choose_groups
 from hpc_mpi.sweep.progress import duration
 
-WANTED_SECONDS = 600
-FEWEST_POINTS_PER_GROUP = 8
-MARGIN = 1.4
-RESERVED_SECONDS = 300 + 60 + 60  # the scripts' warning, how early Slurm may send it, and the start
-
 
 def command(arguments: Namespace) -> None:
     job = load_job(arguments.job)
-    ranks = arguments.ranks or _ranks_that_pay(job)
+    ranks = arguments.ranks or default_ranks(job)
     groups = choose_groups(job, ranks, inf, kind_of(job).cost)
     layout, points = Layout(job, shells_to_store(job), job.atom.rough_energy), expected_points(job)
     seconds, memory = groups.seconds(points), groups.bytes_per_rank
     blocks = ", ".join(
         f"{unknowns(job, s):,} (L = {s.L}{'eo'[s.parity]})" for s in sorted({s.symmetry for s in layout.steps})
     )
-    script = "many-nodes.sh" if groups.size > 1 else "requeue.sh"
-    minutes, megabytes = ceil((MARGIN * seconds + RESERVED_SECONDS) / 60), ceil(MARGIN * memory / 2**20)
-    request = f"--ntasks={ranks} --mem-per-cpu={megabytes}M --time={minutes // 60:02d}:{minutes % 60:02d}:00"
     header = kind_of(job).header(job)
     stored = points * (16 * prod(header.functions_shape) + 2 * header.record_type.itemsize)
 
@@ -49,8 +40,7 @@ def command(arguments: Namespace) -> None:
     print(f"Time: {duration(seconds)} on {ranks} rank(s), for {points} points on cores like this one")
     print(f"Of that, the operators and the initial state: {duration(groups.cost.setup_seconds)}")
     print(f"Result: {stored / 1e6:.3g} MB, and twice that while it is written")
-    print(f"Ask for: {request}")
-    print(f"As in: sbatch {request} slurm/{script} {shlex.quote(str(arguments.job))}")
+    print(*how_to_run(job, arguments.job, groups, ranks, for_cluster=bool(arguments.ranks)), sep="\n")
     print("Thresholds, to about 0.01 eV (* within the sweep):")
     for mark in landmarks(job.atom, job.light, job.light.processes[-1].node, layout.initial_energy, 3):
         inside = job.energies[0] <= mark.photon_energy <= job.energies[-1]
@@ -63,11 +53,3 @@ def command(arguments: Namespace) -> None:
         notes.append("This installation has no MUMPS, so `run` would refuse it here.")
     for note in notes:
         print(f"Note: {note}")
-
-
-def _ranks_that_pay(job: Job) -> int:
-    points, one = expected_points(job), choose_groups(job, job.solver.ranks_per_group, inf, kind_of(job).cost)
-    size, groups = one.size, 1
-    while one.cost.seconds(points, groups, size) > WANTED_SECONDS and points >= 2 * groups * FEWEST_POINTS_PER_GROUP:
-        groups *= 2
-    return groups * size

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+OWN_GROUPS, GROUP_ROOT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+
 
 def _numbers(path: Path) -> list[float]:
     try:
@@ -19,11 +21,15 @@ def _numbers(path: Path) -> list[float]:
 def _control_groups() -> list[Path]:
     """The folders of this process's cgroups and of their parents, whose limits bind too."""
     try:
-        lines = Path("/proc/self/cgroup").read_text().splitlines()
+        lines = OWN_GROUPS.read_text().splitlines()
     except OSError:
         return []
-    own = [Path("/sys/fs/cgroup", line.split(":")[1], line.split(":")[2].lstrip("/")) for line in lines]
-    return [folder for group in own for folder in (group, *group.parents[:-3])]
+    folders = []
+    for _, controllers, name in (line.split(":", 2) for line in lines):
+        group = Path(name.lstrip("/"))
+        for mount in {controllers, *controllers.split(",")}:  # cgroup v1 lists cpuacct,cpu and mounts cpu,cpuacct
+            folders += [GROUP_ROOT / mount / each for each in (group, *group.parents)]
+    return folders
 
 
 def _slurm_number(variable: str) -> float:
@@ -34,6 +40,8 @@ def _slurm_number(variable: str) -> float:
 
 def node_memory() -> float:
     """The bytes that this job may use on this node."""
+    if not hasattr(os, "sysconf"):  # Windows, where jobs are only read and planned
+        return np.inf
     limits = [float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))]
     for group in _control_groups():
         limits += _numbers(group / "memory.max") + _numbers(group / "memory.limit_in_bytes")
@@ -49,8 +57,17 @@ def usable_cores() -> set[int]:
 
 def core_quota() -> float:
     """How many cores' worth of time a container grants, however many it shows."""
-    quotas = (_numbers(group / "cpu.max") for group in _control_groups())
-    return min((quota[0] / quota[1] for quota in quotas if quota), default=np.inf)
+    quotas = (
+        _numbers(group / "cpu.max") or _numbers(group / "cpu.cfs_quota_us") + _numbers(group / "cpu.cfs_period_us")
+        for group in _control_groups()
+    )
+    # For no limit, cgroup v2 has "max" and v1 has -1.
+    return min((quota[0] / quota[1] for quota in quotas if len(quota) == 2 and quota[0] > 0), default=np.inf)
+
+
+def core_count() -> int:
+    """How many processes can be kept busy."""
+    return max(1, int(min(len(usable_cores()), core_quota())))
 
 
 @cache

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from hpc_mpi import stop_signals
 from hpc_mpi.backend import is_embedded
@@ -33,6 +32,7 @@ from hpc_mpi.sweep.schedule import Schedule
 from hpc_mpi.sweep.stopping import Outcome, Stopped, seconds_allowed
 from hpc_mpi.sweep.worker import Worker
 from hpc_mpi.sweep.world import agreed, describe_libraries, from_first_rank, mpi
+from hpc_mpi.threads import limiting_threads
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Sweep:
             cleanup.callback(self._progress.close)
             from_first_rank(comm, lambda: self._resume(job, fresh, cleanup))
             if plan := from_first_rank(comm, lambda: self._plan(max_time)):
-                with threadpool_limits(self._share.threads_for(plan.ranks.cost.solver)):
+                with limiting_threads(self._share.threads_for(plan.ranks.cost.solver)):
                     self._solve(plan)
             if from_first_rank(comm, self._must_write):
                 self._write()

@@ -8,17 +8,29 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
+import hpc_mpi
 from hpc_mpi.errors import CURABLE, InputError
 from hpc_mpi.job.model import Job
 from hpc_mpi.planning.cost import Cost
 from hpc_mpi.planning.effort import expected_points
-from hpc_mpi.planning.machine import core_quota, node_memory, usable_cores
+from hpc_mpi.planning.machine import core_count, node_memory
 from hpc_mpi.sweep.local import Intracomm
+from hpc_mpi.threads import accelerate_variables
 
 MOST_PROCESSES = 256
 _SECONDS_TO_START = 0.3  # each, since they compete for the disk and the cores meanwhile
+# It takes this very copy of the package, though the user may have left the folder in which it was found.
+_PROGRAM = """import sys
+rank, size, descriptor, home, *path = sys.argv[1:]
+sys.path.insert(0, home)
+import hpc_mpi
+sys.path[:] = path
+from {module} import serve
+serve(int(rank), int(size), int(descriptor))
+"""
 
 
 def processes_for(job: Job, cost: Cost) -> int:
@@ -27,7 +39,7 @@ def processes_for(job: Job, cost: Cost) -> int:
         if not asked.isdecimal() or not 0 < int(asked) <= MOST_PROCESSES:
             raise InputError(f'HPC_MPI_PROCESSES is "{asked}": set it to 1 to {MOST_PROCESSES}, or unset it.')
         return int(asked)
-    most = max(1, int(min(len(usable_cores()), core_quota(), node_memory() / 2 / cost.own_bytes)))
+    most = max(1, int(min(core_count(), node_memory() / 2 / cost.own_bytes)))
     points = expected_points(job)
     return min(range(1, most + 1), key=lambda n: cost.seconds(points, n) + _SECONDS_TO_START * n + (n > 1))
 
@@ -36,14 +48,18 @@ def processes_for(job: Job, cost: Cost) -> int:
 def with_helpers(size: int, task: Callable[[Intracomm], Any]) -> Iterator[Intracomm]:
     """Rank 0 of `size`. The others each do the `task`, which must pickle, and end with this context."""
     # They are new interpreters, so that a user's script needs no guard against being run again.
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "HPC_MPI_BACKEND": "embedded"}
+    environment = os.environ | accelerate_variables() | {"HPC_MPI_BACKEND": "embedded"}
+    program = [sys.executable, "-P", "-c", _PROGRAM.format(module=__name__)]
+    folders = [Path(hpc_mpi.__file__).parents[1], *_import_path()]
     with ExitStack() as cleanup:
         links, processes = {}, []
         for rank in range(1, size):
             near, far = socket.socketpair()
+            for end in (near, far):
+                end.setblocking(True)  # whatever `socket.setdefaulttimeout` says
             links[rank] = cleanup.enter_context(Connection(near.detach()))
             with far:
-                command = [sys.executable, "-P", "-m", __name__, *map(str, (rank, size, far.fileno()))]
+                command = [*program, *map(str, (rank, size, far.fileno(), *folders))]
                 options: dict[str, Any] = {"stdin": subprocess.DEVNULL, "start_new_session": True}  # away from Ctrl-C
                 processes.append(subprocess.Popen(command, env=environment, pass_fds=[far.fileno()], **options))
         comm = Intracomm(0, size, links)
@@ -57,7 +73,12 @@ def with_helpers(size: int, task: Callable[[Intracomm], Any]) -> Iterator[Intrac
             comm.wait_for_readers()
 
 
-def _help(rank: int, size: int, descriptor: int) -> None:
+def _import_path() -> list[str]:
+    """Imports heed only strings. The empty one, the current folder, goes last: it may have changed since ours."""
+    return sorted((entry for entry in sys.path if isinstance(entry, str)), key=lambda entry: not entry)
+
+
+def serve(rank: int, size: int, descriptor: int) -> None:
     comm = Intracomm(rank, size, {0: Connection(descriptor)})
     try:
         comm.bcast(None)(comm)
@@ -67,7 +88,3 @@ def _help(rank: int, size: int, descriptor: int) -> None:
         comm.leave(RuntimeError(f"Process {rank} of the sweep failed: {traceback.format_exc()}"))
     else:
         comm.leave()
-
-
-if __name__ == "__main__":
-    _help(*map(int, sys.argv[1:]))

@@ -1,13 +1,10 @@
 """The memory and the BLAS threads that each rank has of its node."""
 
-import os
 from dataclasses import dataclass
 from typing import Any
 
 from hpc_mpi.planning.machine import core_quota, node_memory, usable_cores
 from hpc_mpi.sweep.world import mpi
-
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 @dataclass(frozen=True)
@@ -15,10 +12,8 @@ class Share:
     memory: float  # the least that any rank has, so that all come to the same decisions
     cores: int
 
-    def threads_for(self, solver: str) -> int | None:
-        """None leaves the user's own setting alone. The small products of `krylov` only lose by threads."""
-        if any(name in os.environ for name in _THREAD_VARIABLES):
-            return None
+    def threads_for(self, solver: str) -> int:
+        """The small products of `krylov` only lose by threads."""
         return self.cores if solver == "mumps" else 1
 
 

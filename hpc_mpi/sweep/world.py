@@ -13,9 +13,9 @@ from typing import Any, TypeVar
 import numpy as np
 import scipy
 
-from hpc_mpi.backend import STACK_CURE, is_embedded
+from hpc_mpi.backend import STACK_CURE, is_embedded, refuse_windows
 from hpc_mpi.errors import CURABLE, InputError, cause_and_cure
-from hpc_mpi.launcher import borrowed_environment, is_launched, is_srun_without_pmix, launched_size
+from hpc_mpi.launcher import borrowed_environment, is_launched, is_srun_without_pmix, launched_size, within_file_limit
 from hpc_mpi.solvers.stack import start_petsc
 from hpc_mpi.stop_signals import keeping_handlers
 from hpc_mpi.sweep import local
@@ -32,10 +32,14 @@ _WHILE_STARTING_ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_orte_
 @cache
 def mpi() -> Any:
     """The module mpi4py.MPI, or the embedded back end's stand-in."""
+    refuse_windows()
     if is_embedded():
         return local
     try:
-        with borrowed_environment(**{} if is_launched() else _WHILE_STARTING_ALONE), keeping_handlers():
+        with (
+            borrowed_environment(**within_file_limit() if is_launched() else _WHILE_STARTING_ALONE),
+            keeping_handlers(),
+        ):
             from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise InputError(

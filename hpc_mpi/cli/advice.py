@@ -1,0 +1,63 @@
+"""On how many ranks `plan` would run a job, and the command for that."""
+
+import shlex
+from math import ceil, inf
+from pathlib import Path
+
+from hpc_mpi.backend import STACK_CURE, WINDOWS_CURE, can_compute, is_embedded
+from hpc_mpi.job.model import Job
+from hpc_mpi.kinds import kind_of
+from hpc_mpi.planning.effort import expected_points
+from hpc_mpi.planning.rank_groups import RankGroups, choose_groups
+from hpc_mpi.sweep.helpers import processes_for
+from hpc_mpi.sweep.progress import duration
+
+WANTED_SECONDS = 600
+FEWEST_POINTS_PER_GROUP = 8
+MARGIN = 1.4
+RESERVED_SECONDS = 300 + 60 + 60  # the scripts' warning, how early Slurm may send it, and the start
+
+
+def default_ranks(job: Job) -> int:
+    """As many as `run` would start by itself, or else as many as pay off on a cluster."""
+    return processes_for(job, kind_of(job).cost(job, "krylov")) if _runs_embedded(job) else _ranks_that_pay(job)
+
+
+def how_to_run(job: Job, path: Path, groups: RankGroups, ranks: int, for_cluster: bool) -> list[str]:
+    """`for_cluster` if the user gave the ranks. A job can be planned here for a cluster that has more installed."""
+    name = shlex.quote(str(path))
+    if for_cluster or not _runs_embedded(job):
+        request = _slurm_request(job, groups, ranks)
+        script = "many-nodes.sh" if groups.size > 1 else "requeue.sh"
+        lines = [f"Ask for: {request}", f"As in: sbatch {request} slurm/{script} {name}"]
+        if is_embedded():
+            lines.append(f"Note: That needs MPI and PETSc, and this is the embedded back end. {STACK_CURE}")
+        return lines
+    lines = [f"Run it with: hpc-mpi run {name}"]
+    if not can_compute():
+        lines.append(f"Note: {WINDOWS_CURE}")
+    if (more := _ranks_that_pay(job)) > ranks:
+        seconds = choose_groups(job, more, inf, kind_of(job).cost).seconds(expected_points(job))
+        lines.append(
+            f"Note: The embedded back end uses this machine alone. A cluster with MPI and PETSc would take "
+            f"{duration(seconds)} on {more} ranks: plan that with --ranks {more}."
+        )
+    return lines
+
+
+def _runs_embedded(job: Job) -> bool:
+    return is_embedded() and job.solver.method != "mumps"
+
+
+def _slurm_request(job: Job, groups: RankGroups, ranks: int) -> str:
+    minutes = ceil((MARGIN * groups.seconds(expected_points(job)) + RESERVED_SECONDS) / 60)
+    megabytes = ceil(MARGIN * groups.bytes_per_rank / 2**20)
+    return f"--ntasks={ranks} --mem-per-cpu={megabytes}M --time={minutes // 60:02d}:{minutes % 60:02d}:00"
+
+
+def _ranks_that_pay(job: Job) -> int:
+    points, one = expected_points(job), choose_groups(job, job.solver.ranks_per_group, inf, kind_of(job).cost)
+    size, groups = one.size, 1
+    while one.cost.seconds(points, groups, size) > WANTED_SECONDS and points >= 2 * groups * FEWEST_POINTS_PER_GROUP:
+        groups *= 2
+    return groups * size
