@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hpc_mpi.jobfile.pulse_keys import cure_for_duration, cure_for_pulse_unit
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.jobfile.values import COMMA_CURE, NUMBER, refusal, tidy
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV, field_strength
@@ -26,7 +27,7 @@ def parse_time(value: Any, key: str) -> float:
     """In atomic units, of either sign."""
     number, unit = _number_and_unit(value, key, "10 fs")
     if unit.lower() not in _TIMES:
-        raise refusal(key, value, "unknown unit of time: use as, fs, ps, ns, s or au")
+        raise refusal(key, value, cure_for_duration(unit) or "unknown unit of time: use as, fs, ps, ns, s or au")
     return number * _TIMES[unit.lower()] * FEMTOSECOND
 
 
@@ -38,10 +39,23 @@ def parse_intensity(value: Any, key: str) -> float:
     elif match := _INTENSITY.fullmatch(unit.replace("CM", "cm")):
         number *= _PREFIXES[match[1]] * (1e-4 if "m" in match.groups()[1:] else 1)
     else:
-        raise refusal(key, value, "unknown unit of intensity: use W/cm2, MW/cm2, GW/cm2, TW/cm2, PW/cm2, W/m2 or au")
+        known = "unknown unit of intensity: use W/cm2, MW/cm2, GW/cm2, TW/cm2, PW/cm2, W/m2 or au"
+        raise refusal(key, value, cure_for_pulse_unit(value) or known)
     if not 0 < number <= 1e25:
         raise refusal(key, value, "write a positive intensity of up to 1e25 W/cm2")
     return number
+
+
+def parse_dispersion(value: Any, key: str) -> float | None:
+    """The group delay dispersion d²φ/dω² in atomic units, or None if the unit is not that of one."""
+    if value in (0, "0"):
+        return None
+    number, unit = _number_and_unit(value, key, "100 fs2")
+    if squared := re.fullmatch(r"(as|fs|ps|s)(?:\^|\*\*)?2(?:/rad)?", unit.lower()):
+        return number * (_TIMES[squared[1]] * FEMTOSECOND) ** 2
+    if per_energy := re.fullmatch(r"(as|fs|ps)/ev", unit.lower()):  # as the chirp of harmonics is given
+        return number * _TIMES[per_energy[1]] * FEMTOSECOND * HARTREE_EV
+    return None
 
 
 def parse_chirp(value: Any, key: str) -> float:
@@ -55,7 +69,12 @@ def parse_chirp(value: Any, key: str) -> float:
         return number / FEMTOSECOND**2
     energy, _, time = unit.partition("/")
     if (ev := {"eV": 1.0, "ev": 1.0, "meV": 1e-3, "mev": 1e-3}.get(energy)) is None or time.lower() not in _TIMES:
-        raise refusal(key, value, "the chirp is how fast the photon's energy rises: use eV/fs, meV/fs, rad/fs2 or au")
+        raise refusal(
+            key,
+            value,
+            "give how fast the photon's energy rises, in eV/fs, meV/fs, rad/fs2 or au, "
+            "or the group delay dispersion, in fs2, as2, ps2 or as/eV",
+        )
     return number * ev / HARTREE_EV / (_TIMES[time.lower()] * FEMTOSECOND)
 
 

@@ -1,23 +1,26 @@
 """The [light.pulse] and [light.second.pulse] tables."""
 
 import os
+import re
 from dataclasses import replace
 from math import sqrt
 from pathlib import Path
 
 from hpc_mpi.errors import InputError
-from hpc_mpi.jobfile.field_quantities import parse_chirp, parse_intensity, parse_time, read_scan
+from hpc_mpi.jobfile.field_quantities import parse_chirp, parse_dispersion, parse_intensity, parse_time, read_scan
+from hpc_mpi.jobfile.measured_pulse import measured_pulse
 from hpc_mpi.jobfile.sections import Section
-from hpc_mpi.jobfile.spectrum_file import measured_pulse
+from hpc_mpi.jobfile.spectrum_file import read_spectrum
 from hpc_mpi.jobfile.values import closest, tidy
 from hpc_mpi.physics.light import Light
-from hpc_mpi.physics.pulse import Pulse
+from hpc_mpi.physics.pulse import Pulse, dispersed_gaussian
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 
 _SHAPES = dict.fromkeys(("gaussian", "gauss"), "gaussian") | dict.fromkeys(
     ("sin2", "sin^2", "sin²", "cos2", "cos^2", "cos²"), "sin2"
 )
 _FAR_FROM_CARRIER, _LARGEST_FAR_SHARE = 0.6, 1e-5  # of the photon's energy, and of the pulse's
+_LONGEST_FS = 1e7
 _WIDEST_PEAK = 0.2  # of the photon's energy, where the next order has its peak
 
 
@@ -44,30 +47,70 @@ def _read(table: Section, central: tuple[float, float], photons: int, folder: Pa
     typed = table.get("shape", "gaussian")
     name = tidy(str(typed)).lower().replace(" ", "")
     if name in _SHAPES:
-        duration = parse_time(table.require("duration", '"10 fs"'), table.path("duration"))
-        if not 1e-6 < duration / FEMTOSECOND <= 1e7:
-            raise table.refusal("duration", "write a positive time of up to 10 ns")
-        chirp = parse_chirp(table.get("chirp", 0), table.path("chirp"))
-        if abs(chirp) * duration > central[0]:
-            raise table.refusal("chirp", "this sweeps the photon's energy through zero: check the number and the unit")
-        pulse = Pulse(_SHAPES[name], duration, intensity, chirp)
+        pulse = _of_formula(table, _SHAPES[name], intensity, central[0])
     else:
         path = folder / os.path.expanduser(str(typed))
         if not (path.suffix or path.exists()):
             guess = f'did you mean "{_SHAPES[guess]}"? Write' if (guess := closest(name, _SHAPES)) else "write"
             raise table.refusal("shape", f'{guess} "gaussian", "sin2", or a file with a spectrum such as "pulse.csv"')
-        for key in ("duration", "chirp"):
-            if key in table:
-                raise table.refusal(key, "the spectrum and phase in the file fix this: remove it")
-        pulse = measured_pulse(path, intensity, central)
+        pulse = _of_file(table, path, intensity, central)
     _check_carrier(table.name, pulse, central[0], photons)
     return pulse
+
+
+def _of_formula(table: Section, shape: str, intensity: float, omega: float) -> Pulse:
+    for key in ("columns", "floor"):
+        if key in table:
+            raise table.refusal(key, 'this is for a measured spectrum: remove it, or add shape = "pulse.csv"')
+    duration = parse_time(table.require("duration", '"10 fs"'), table.path("duration"))
+    if not 1e-6 < duration / FEMTOSECOND <= _LONGEST_FS:
+        raise table.refusal("duration", "write a positive time of up to 10 ns")
+    dispersion = parse_dispersion(table.get("chirp", 0), table.path("chirp"))
+    if dispersion is None:
+        chirp = parse_chirp(table.get("chirp", 0), table.path("chirp"))
+        if abs(chirp) * duration > omega:
+            raise table.refusal("chirp", "this sweeps the photon's energy through zero: check the number and the unit")
+        return Pulse(shape, duration, intensity, chirp)
+    if not dispersion:
+        return Pulse(shape, duration, intensity)
+    if shape != "gaussian":
+        cure = "dispersion leaves only a Gaussian its shape. Use that or a file, or give the chirp in eV/fs"
+        raise table.refusal("chirp", cure)
+    stretched, chirp = dispersed_gaussian(duration, dispersion)
+    if not stretched / FEMTOSECOND <= _LONGEST_FS:
+        raise table.refusal("chirp", "this stretches the pulse beyond 10 ns: check the number and the unit")
+    note = (
+        f"{table.path('duration')} is that of the unchirped pulse: {dispersion / FEMTOSECOND**2:.6g} fs² stretch "
+        f"{duration / FEMTOSECOND:.4g} fs to {stretched / FEMTOSECOND:.4g} fs, with a chirp of "
+        f"{chirp * FEMTOSECOND**2:.4g} rad/fs². The intensity is the peak of the stretched pulse."
+    )
+    return Pulse(shape, stretched, intensity, chirp, notes=note)
+
+
+def _of_file(table: Section, path: Path, intensity: float, central: tuple[float, float]) -> Pulse:
+    if "duration" in table:
+        raise table.refusal("duration", "the spectrum and phase in the file fix this: remove it")
+    dispersion = parse_dispersion(table.get("chirp", 0), table.path("chirp"))
+    if "chirp" in table and dispersion is None:
+        raise table.refusal("chirp", 'give the dispersion that is added to the phase in the file, such as "100 fs2"')
+    names = table.get("columns", [])
+    names = re.split("[,;]", names) if isinstance(names, str) else names
+    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise table.refusal("columns", 'write a name for each column, such as ["wavelength (nm)", "counts"]')
+    keep_floor = table.choice("floor", ("remove", "keep"), "remove") == "keep"
+    return measured_pulse(path, read_spectrum(path, central, table.name, names, keep_floor), intensity, dispersion or 0)
 
 
 def _check_carrier(name: str, pulse: Pulse, omega: float, photons: int) -> None:
     detuning, share = pulse.power_spectrum
     is_far = abs(detuning) > _FAR_FROM_CARRIER * omega
     if share[is_far].sum() > _LARGEST_FAR_SHARE or sqrt(photons) * pulse.spread > _WIDEST_PEAK * omega:
+        if pulse.spectrum:
+            raise InputError(
+                f"The spectrum of {name} is too wide for photons of {omega * HARTREE_EV:.4g} eV: absorbing and "
+                "emitting cannot be told apart (the rotating-wave form). If the file holds other light beside the "
+                "pulse, such as the grating's second order, cut its rows to the pulse. Else use a time-dependent code."
+            )
         raise InputError(
             f"{name} is too short for photons of {omega * HARTREE_EV:.4g} eV: in {pulse.duration / FEMTOSECOND:.3g} fs "
             f"it has {pulse.duration * omega / 6.283:.2g} cycles, and its spectrum is so wide that absorbing and "

@@ -5,6 +5,7 @@ import unicodedata
 from math import isfinite
 from typing import Any, NamedTuple
 
+from hpc_mpi.jobfile.pulse_keys import cure_for_pulse_unit
 from hpc_mpi.jobfile.values import COMMA_CURE, NUMBER, closest, refusal, tidy
 from hpc_mpi.physics.units import HARTREE_EV, HARTREE_NM, HARTREE_PER_CM
 
@@ -64,7 +65,7 @@ def parse_quantity(value: Any, key: str) -> Quantity:
     if name == "MeV":
         raise refusal(key, value, 'MeV is ambiguous: write "meV" for 0.001 eV, or use "keV"')
     if name.lower() not in _UNITS:
-        raise refusal(key, value, _cure_for_unit(number, name))
+        raise refusal(key, value, cure_for_pulse_unit(value) or _cure_for_unit(number, name))
     return Quantity(float(number), _UNITS[name.lower()])
 
 

@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from hpc_mpi.errors import InputError
+from hpc_mpi.jobfile.pulse_keys import cure_for_pulse_key
 from hpc_mpi.jobfile.values import alternatives, closest, parse_choice, parse_integer, parse_number, refusal, tidy
 
 KEYS = {
     "": ("atom", "light", "basis", "extraction", "solver"),
     "atom": ("name", "state", "m", "mass", "model", "potential"),
     "light": ("photons", "energy", "polarization", "gauge", "scheme", "second", "pulse", "final_state", "intensity"),
-    "light.pulse": ("duration", "intensity", "chirp", "shape"),
+    "light.pulse": ("duration", "intensity", "chirp", "shape", "columns", "floor"),
     "light.second": ("energy", "photons", "polarization", "pulse"),
-    "light.second.pulse": ("duration", "intensity", "chirp", "shape", "delay"),
+    "light.second.pulse": ("duration", "intensity", "chirp", "shape", "columns", "floor", "delay"),
     "basis": ("splines", "order", "l_max", "r0", "r_max", "theta", "core_radius", "cusp", "accuracy", "core_splines"),
     "extraction": ("n_max", "method", "wronskian", "window"),
     "solver": ("method", "ranks_per_group", "tolerance", "reuse", "fit_on"),
@@ -88,7 +89,8 @@ class Section:
     def _add(self, spelling: str, value: Any) -> None:
         key = spelling.lower()
         if key not in self.keys:
-            raise refusal(self.path(spelling), value, self._cure_for_unknown(key))
+            cure = cure_for_pulse_key(key, value) if self.name.endswith("pulse") else None
+            raise refusal(self.path(spelling), value, cure or self._cure_for_unknown(key))
         if key in self:
             if not _are_parent_and_child(self[key], value):
                 cure = f"{self.path(key)} is given twice, since letter case does not count: keep one"

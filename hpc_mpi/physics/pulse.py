@@ -1,8 +1,8 @@
 """The shape of a pulse. The field that is absorbed is (E0/2) envelope(t) exp(−iωt), and the envelope peaks at 1."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from math import acos, log, pi, sqrt
+from math import acos, hypot, log, pi, sqrt
 
 import numpy as np
 
@@ -14,12 +14,20 @@ _SIN2_LOBES = 24  # of its spectrum, which falls only as the cube
 _SAMPLES = 4096
 
 
+def dispersed_gaussian(shortest: float, dispersion: float) -> tuple[float, float]:
+    """The duration and chirp of a Gaussian whose spectrum is given the phase `dispersion` Δω²/2."""
+    own = shortest**2 / (4 * log(2))
+    both = hypot(own, dispersion)
+    return shortest * both / own, dispersion / both / both
+
+
 @dataclass(frozen=True)
 class Pulse:
     """In atomic units, but for the peak `intensity` in W/cm². `duration` is the full width at half maximum of that.
 
     A "measured" one has rows of detuning, amplitude and phase as its `spectrum`, evenly spaced.
     Only a second colour has `delays`: how much later than the first it comes.
+    `notes` are lines that tell the user how the job was understood. They change nothing about the light.
     """
 
     shape: str
@@ -28,6 +36,7 @@ class Pulse:
     chirp: float = 0.0
     spectrum: str = ""
     delays: tuple[float, ...] = (0.0,)
+    notes: str = field(default="", compare=False)
 
     def __repr__(self) -> str:
         return f"Pulse({self.shape}, duration={self.duration:g}, intensity={self.intensity:g})"
@@ -54,7 +63,7 @@ class Pulse:
     def half_band(self, photons: int) -> float:
         """How far from their central energy so many photons can reach together."""
         if self.shape == "measured":
-            detuning, amplitude = self._rows
+            detuning, amplitude = self.rows
             return photons * float(abs(detuning[abs(amplitude) > FAINT * abs(amplitude).max()]).max())
         if self.shape == "sin2":
             return _SIN2_LOBES * pi / self.half_length + photons * abs(self.chirp) * self.half_length
@@ -92,18 +101,19 @@ class Pulse:
         return float(fall - rise)
 
     @cached_property
-    def _rows(self) -> tuple[Array, Array]:
+    def rows(self) -> tuple[Array, Array]:
+        """The detunings and complex amplitudes of a measured spectrum."""
         detuning, amplitude, phase = np.array(self.spectrum.split(), float).reshape(-1, 3).T
         return detuning, amplitude * np.exp(1j * phase)
 
     def _synthesized(self, t: Array) -> Array:
-        detuning, amplitude = self._rows
+        detuning, amplitude = self.rows
         turn = np.exp(-1j * t * np.ptp(detuning) / (len(detuning) - 1))
         return np.asarray(np.polynomial.polynomial.polyval(turn, amplitude) * np.exp(-1j * detuning[0] * t))
 
     @cached_property
     def _in_one_period(self) -> tuple[Array, Array]:
-        detuning, _ = self._rows
+        detuning, _ = self.rows
         t = np.linspace(-1, 1, max(_SAMPLES, 16 * len(detuning))) * pi / (detuning[1] - detuning[0])
         return t, abs(self._synthesized(t))
 

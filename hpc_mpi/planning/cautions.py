@@ -12,9 +12,10 @@ from hpc_mpi.planning.model_cautions import model_cautions
 
 def cautions(job: Job) -> list[str]:
     """What limits the meaning of this job's results."""
+    of_pulses = [note for pulse in job.pulses for note in pulse.notes.splitlines()]
     if isinstance(job.atom, ModelAtom):
-        return model_cautions(job, job.atom)
-    return _two_electron_cautions(job) if job.atom.electrons == 2 else []
+        return model_cautions(job, job.atom) + of_pulses
+    return (_two_electron_cautions(job) if job.atom.electrons == 2 else []) + of_pulses
 
 
 def _two_electron_cautions(job: Job) -> list[str]:

@@ -61,7 +61,8 @@ def continued(job: Job, stored: Job, where: str) -> Job:
             raise InputError(
                 f"{where} holds another sweep: {key} is {shown[0]} there and {shown[1]} in this job. {CURE}"
             )
-    pulses = tuple(replace(old, intensity=new.intensity) for old, new in zip(stored.pulses, job.pulses, strict=True))
+    both = zip(stored.pulses, job.pulses, strict=True)
+    pulses = tuple(replace(old, intensity=new.intensity, notes=new.notes) for old, new in both)
     intensities = stored.intensities if job.kind == "floquet" else job.intensities
     job = replace(job, basis=stored.basis, light=stored.light, pulses=pulses, intensities=intensities)
     if job.adaptive and stored.adaptive:  # finish the round that was under way

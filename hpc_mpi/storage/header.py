@@ -28,6 +28,8 @@ class Header:
         tables = job_to_tables(self.job)
         tables["basis"].pop("accuracy")
         used = [{key: value for key, value in tables[name].items() if value} for name in ("atom", "light", "basis")]
+        for pulse in tables["pulses"]:
+            pulse.pop("notes")
         used += [pulse | {"intensity": 0} for pulse in tables["pulses"]]  # any intensity is served
         used += [tables["final_state"]] * bool(self.job.final_state) + [{"at": tables["intensities"]}] * (
             self.job.kind == "floquet"

@@ -161,7 +161,7 @@ def test_a_measured_spectrum_is_the_pulse_that_it_describes(ev):
         ({"ev": np.linspace(9, 11.6, 131), "order": np.r_[1, 0, 2:131]}, "unordered"),
         ({"ev": np.linspace(9, 11.6, 17)}, "too coarse"),
         ({"ev": np.linspace(10, 10.5, 50)}, "cut off"),
-        ({"ev": np.linspace(9, 11.6, 131), "heading": "wavelength (nm)"}, "in eV"),
+        ({"ev": np.linspace(9, 11.6, 131), "heading": "wavelength (nm)"}, "light.pulse.columns"),
     ],
 )
 def test_bad_spectra(arguments, message):
@@ -174,7 +174,7 @@ def test_bad_spectra(arguments, message):
     [
         ({"pulse": {"duration": 10}}, 'unit is missing: write "10 fs"'),
         ({"pulse": {"intensity": 1e12}}, "unit is missing"),
-        ({"pulse": {"chirp": "3 fs2"}}, "eV/fs"),
+        ({"pulse": {"chirp": "3 fs3"}}, "eV/fs.*fs2"),
         ({"pulse": {"duration": "300 as"}}, "too short.*rotating-wave"),
         ({"pulse": {"shape": "gausian"}}, 'did you mean "gaussian"'),
         ({"pulse": {"delay": "1 fs"}}, r"light\.second\.pulse"),

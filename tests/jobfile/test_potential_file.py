@@ -33,8 +33,12 @@ def tabulated(content, name="Ar", encoding="utf-8", **more):
         (text(line='"{:.12e}","{:.12e}"'), "utf-8"),
         (",r,V\n" + "".join(f"{row},{line}\n" for row, line in enumerate(text().split())), "utf-8"),
         (text(RADII[::-1]).replace("\n", ",\n"), "utf-8"),
+        ("0,1\n" + text(RADII[::-1]), "utf-8"),
+        ("Argon\n18 17 500\nr,V\n" + text() + "End of table, 500 rows\n", "utf-8"),
+        ("V,r\n" + text(line="{1:.12e},{0:.12e}"), "utf-8"),
+        ("r,V,source\n" + text(line='{:.12e},{:.12e},"fit, second try"'), "utf-8"),
     ],
-    ids=range(8),
+    ids=range(12),
 )
 def test_tables_as_people_save_them(content, encoding):
     assert read_atom(tabulated(content, encoding=encoding)) == read_atom(tabulated(text()))
@@ -58,8 +62,18 @@ def test_tables_as_people_save_them(content, encoding):
         (text() + "70,nan\n", "line 501 has no finite"),
         (text() + "70\n", "line 501"),
         (text(line="{},{},1"), "3 numbers"),
+        (text(RADII[:250]) + "l = 1\n" + text(RADII[250:]), "line 251.*one table"),
+        (text(RADII[:2]) + "0.00104,?\n" + text(RADII[3:]), "line 3"),
+        (text(line="{:.2e},{:.2e}"), "too few digits"),
+        (text(line="{:.3g},{:.3g}"), "too few digits"),
+        (text(line="{:.3f},{:.3f}"), "too few digits"),
+        (text(line="{:.10e},{:.2e}"), "too few digits"),
+        (text(np.arange(0.01, 40, 0.01), line="{:.3g},{:.3g}"), "too few digits"),
+        (text(np.geomspace(1e-3, 104.49, 300), line="{:.3g},{:.3g}"), "too few digits"),
+        (text(line="{:.2e},{:.2e}", scale=27.2114), "V in eV"),
+        (text(line="{:.2e},{:.2e}", atom=read_atom({"name": "Ne"})), "not the 18"),
     ],
-    ids=range(15),
+    ids=range(25),
 )
 def test_bad_tables(content, message):
     with pytest.raises(hpc_mpi.InputError, match=message):
