@@ -12,7 +12,7 @@ from hpc_mpi.errors import InputError
 from hpc_mpi.kernels.library import compiled
 from hpc_mpi.loading import make_job
 from hpc_mpi.physics.observables import hydrogen_one_photon
-from hpc_mpi.planning.machine import gemm_speed, node_memory, usable_cores
+from hpc_mpi.planning.machine import core_count, gemm_speed, node_memory
 from hpc_mpi.sweep.start import run_sweep, started
 from hpc_mpi.sweep.world import agreed, mpi, world
 
@@ -45,7 +45,7 @@ def command(_: Namespace) -> None:
     lines |= {
         "BLAS": f"{blas or 'unknown'}, {speed}",
         "Kernels": "compiled" if compiled() else _NOT_COMPILED,
-        "Machine": f"{len(usable_cores())} core(s), {node_memory() / 1e9:.3g} GB",
+        "Machine": f"{core_count()} core(s), {node_memory() / 1e9:.3g} GB",
     }
     lines |= {method: f"gives hydrogen's closed form to {error:.0e}" for method, error in errors.items()}
     for name, text in lines.items():

@@ -1,6 +1,6 @@
 """The tables of a job file: which keys each may hold, and what to say about any other."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from hpc_mpi.errors import InputError
@@ -45,11 +45,18 @@ def declare_keys(table: str, keys: Iterable[str]) -> None:
 class Section:
     """The entries of one table under their lower-case keys, all of which are known."""
 
-    def __init__(self, name: str, typed: Any, keys: Sequence[str] | None = None) -> None:
-        self.name, self.keys = name, keys or KEYS[name]
+    def __init__(
+        self,
+        name: str,
+        typed: Any,
+        keys: Sequence[str] | None = None,
+        cure: Callable[[str, Any], str | None] = lambda key, value: None,
+    ) -> None:
+        """`cure` may know what a user means by a key that is not among the `keys`."""
+        self.name, self.keys, self._own_cure = name, keys or KEYS[name], cure
         if not isinstance(typed, dict):
-            cure = f"this must be one table: write [{name}], then keys such as {self.keys[0]} below it"
-            raise refusal(name, typed, cure)
+            how = f"this must be one table: write [{name}], then keys such as {self.keys[0]} below it"
+            raise refusal(name, typed, how)
         self._entries: dict[str, Any] = {}
         for spelling, value in typed.items():
             self._add(tidy(spelling), value)
@@ -91,7 +98,7 @@ class Section:
     def _add(self, spelling: str, value: Any) -> None:
         key = spelling.lower()
         if key not in self.keys:
-            raise refusal(self.path(spelling), value, self._cure_for_unknown(key))
+            raise refusal(self.path(spelling), value, self._own_cure(key, value) or self._cure_for_unknown(key))
         if key in self:
             if not _are_parent_and_child(self[key], value):
                 cure = f"{self.path(key)} is given twice, since letter case does not count: keep one"

@@ -22,7 +22,7 @@ def test_the_file_describes_itself():
         file.visititems(
             lambda name, node: missing_units.extend([name] * (hasattr(node, "shape") and "units" not in node.attrs))
         )
-        assert (file.attrs["format_version"], file.attrs["initial_energy"]) == (2, result.initial_energy)
+        assert (file.attrs["format_version"], file.attrs["initial_energy"]) == (3, result.initial_energy)
         assert {"version_PETSc", "version_SLEPc", "version_HDF5", "version_MPI"} <= set(file.attrs)
         assert file["job/typed"][()].decode() == job.text
         assert json.loads(file["job/resolved"][()])["basis"]["theta"] == 0.7
@@ -36,7 +36,9 @@ def test_xarray_opens_it(group, photons):
     with xarray.open_dataset("job.h5", engine="h5netcdf", group=group) as stored:
         assert stored.beta.dims == ("photon_eV", "kappa")
         assert (stored.sigma.values == result.sigma).all()
-        xarray.testing.assert_equal(stored.sigma_L, result.to_xarray().sigma_L)
+        np.testing.assert_array_equal(stored.beta.sel(kappa=2), result.beta[2])
+        for name in ("L", "sigma_L"):
+            np.testing.assert_array_equal(stored[name], result.to_xarray()[name])
 
 
 def test_a_later_format_is_refused():

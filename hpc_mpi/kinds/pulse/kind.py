@@ -32,7 +32,7 @@ from hpc_mpi.results.describe import describe_photons
 from hpc_mpi.storage.header import Header
 from hpc_mpi.systems.system import system_of
 
-_PULSE_KEYS = ("duration", "intensity", "chirp", "shape")
+_PULSE_KEYS = ("duration", "intensity", "chirp", "shape", "columns", "floor")
 _REACHED_WINGS, _FELT_WINGS, _SOLVED_WINGS = 6, 2.5, 4  # standard deviations: for open shells, the basis and the cost
 _BEATS = 45  # their waves are told apart by a taper, which needs more room than a fit
 _LIT_DURATIONS = 2.5  # for so many of its widths a pulse has light
@@ -64,7 +64,8 @@ class Pulses(TableKind):
         return Experiment(cls(), atom, light, energies, read_pulses(table, light, energies, folder))
 
     def identity(self, job: Job) -> list[Any]:
-        return [asdict(pulse) | {"intensity": 0} for pulse in job.pulses]  # any intensity is served
+        fields = (asdict(pulse) | {"intensity": 0} for pulse in job.pulses)  # any intensity is served
+        return [{name: value for name, value in each.items() if name != "notes"} for each in fields]
 
     def settings(self, job: Job) -> dict[str, Any]:
         settings = {
@@ -76,7 +77,10 @@ class Pulses(TableKind):
 
     def inherited(self, job: Job, stored: Job) -> Job:
         pairs = zip(stored.pulses, job.pulses, strict=True)
-        return replace(job, pulses=tuple(replace(old, intensity=new.intensity) for old, new in pairs))
+        return replace(job, pulses=tuple(replace(old, intensity=new.intensity, notes=new.notes) for old, new in pairs))
+
+    def cautions(self, job: Job) -> list[str]:
+        return super().cautions(job) + [note for pulse in job.pulses for note in pulse.notes.splitlines()]
 
     def describe_light(self, job: Job) -> str:
         return describe_photons(

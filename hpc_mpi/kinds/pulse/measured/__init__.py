@@ -1,0 +1,1 @@
+"""A pulse from the file of a measured spectrum."""
