@@ -149,7 +149,7 @@ def test_an_extraction_is_handed_the_whole_state(solver, space, comm):
     engine = Engine(job, comm, "krylov", system_of(job.atom).allowance(job, "krylov", 4e9))
     layout, omega = Layout(job, 1, job.atom.rough_energy), np.array(job.energies)
     source = engine.operators.dipole("length", *(step.symmetry for step in layout.steps), engine.bound_state().vector)
-    list(ChainSolver(engine, layout, extractor := Absorbed(layout, -1j * source)).solve(list(omega)))
+    list(ChainSolver(engine, layout, extractor := Absorbed(layout, 1j * source)).solve(list(omega)))
     assert extractor.spaces == {space}
     assert_close(-4 * np.pi / LIGHT_SPEED * np.array(extractor.flux), solve(job).sigma_au, 1e-4)
 

@@ -34,7 +34,7 @@ def draw_estimate(axes: Any, x: Array, estimate: Estimate, label: str | None = N
 
 
 def part(estimate: Estimate, place: Any) -> Estimate:
-    return Estimate(*(each[place] for each in estimate))
+    return estimate.mapped(lambda each: each[place])
 
 
 def finish(axes: Any, name: str, xlabel: str, ylabel: str) -> None:

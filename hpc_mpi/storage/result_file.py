@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -41,13 +42,13 @@ def read_tables(file: Any) -> tuple[dict[str, dict[str, Array]], int]:
     names: list[str] = []
     file.visit(names.append)
     tables: dict[str, dict[str, Array]] = {}
-    checksum = 0
+    checksum, attributes = 0, cache(lambda group: dict(file[group].attrs))
     for path in sorted(set(names) - {"restart/functions", "restart/checksum"}):
-        if isinstance(file[path], h5py.Dataset) and "units" in file[path].attrs:  # else the user added it
-            (group, _, name), values = path.rpartition("/"), np.asarray(file[path][()])
+        if isinstance(dataset := file[path], h5py.Dataset) and "units" in dataset.attrs:  # else the user added it
+            (group, _, name), values = path.rpartition("/"), np.asarray(dataset[()])
             checksum = zlib.crc32(values.tobytes(), checksum)
             if group not in ("job", "restart"):
-                tables.setdefault(f"/{group}", {})[name] = without_padding(name, values, file[path].parent.attrs)
+                tables.setdefault(f"/{group}", {})[name] = without_padding(name, values, attributes(f"/{group}"))
     return tables, checksum
 
 

@@ -11,6 +11,7 @@ from support import assert_close, cli, columns, saved, solve
 from time_domain import two_photon_yields
 
 import hpc_mpi
+from hpc_mpi.kinds.ionization.kind import Ionization
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV, field_strength
 
 SMALL_HELIUM = {"l_max": 2, "cusp": True, "r0": 50, "accuracy": 1e-3}
@@ -122,7 +123,7 @@ def test_a_pulse_across_2s2p_carries_its_line_shape():
     electron, density, _ = pulsed.spectrum()
     ev = electron + (-2 - pulsed.initial_energy) * HARTREE_EV
     chosen = [np.argmax(density.value), *np.searchsorted(ev, [60.0, 60.22, 60.4])]
-    steady = solve(replace(pulsed.job, pulses=(), energies=tuple(np.sort(ev[chosen]) / HARTREE_EV)))
+    steady = solve(replace(pulsed.job, run=Ionization(), pulses=(), energies=tuple(np.sort(ev[chosen]) / HARTREE_EV)))
     weight = np.exp(-(((steady.photon_ev - 60.2) / HARTREE_EV * 5 * FEMTOSECOND) ** 2) / (4 * np.log(2)))
     ratios = density.value[np.sort(chosen)] / (steady.sigma * weight / steady.photon_ev)
     assert_close(ratios, ratios[0], 1e-4)

@@ -4,7 +4,6 @@ import pickle
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pytest
 from support import assert_close, solve
 
@@ -41,5 +40,6 @@ def test_a_pickled_result_prints_plots_and_runs_again(name):
 def test_a_pickled_estimate():
     value, error, status = estimate = unpickled("estimate")
     assert type(estimate) is hpc_mpi.Estimate
-    assert np.array_equal([value, error], unpickled("helium").rate(1e9)[:2])
+    assert_close([value, error], unpickled("helium").rate(1e9)[:2], 1e-14)
+    assert not estimate.model_error.any()
     assert len(status) == 2

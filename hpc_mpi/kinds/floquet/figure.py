@@ -31,7 +31,7 @@ def floquet_overview(result: Any, path: FigurePath, log_energy: bool | None) -> 
     with drawing(path, 12, 4) as figure:
         title(figure, result.job)
         for axes, (name, (unit, estimate)) in zip(figure.subplots(1, 3), panels.items(), strict=True):
-            grid = Estimate._make(each.reshape(len(ev), -1) for each in estimate)
+            grid = estimate.mapped(lambda each: each.reshape(len(ev), -1))
             for place in np.unique(np.linspace(0, len(labels) - 1, _MOST_CURVES).round().astype(int)):
                 own = part(grid, place if by_intensity else np.s_[:, place])
                 draw_estimate(axes, x, own, labels[place], **apart if name == "Shift" else {})

@@ -234,7 +234,7 @@ def _in_hartree(energy: str | None) -> float | None:
 
 
 def _copied(estimate: Estimate) -> Estimate:
-    return Estimate._make(map(np.copy, estimate))
+    return estimate.mapped(np.copy)
 
 
 def _warned(what: str, estimate: Estimate) -> Estimate:
