@@ -24,7 +24,7 @@ _HOMES = {
     "pulses.records": {"Shapes": "kinds.pulse.records"},
     "result": {"Result": "kinds.ionization.result"},
     "scans.floquet": {"FloquetResult": "kinds.floquet.result"},
-    "scans.pulse": {"PulseResult": "kinds.pulse.result", "Spectrum": "kinds.pulse.records"},
+    "scans.pulse": {"PulseResult": "kinds.pulse.result", "Spectrum": "results.spectrum"},
     "scans.response": dict.fromkeys(("ResponseResult", "Crossing"), "kinds.response.result"),
 }
 _OLD_PACKAGES = ("analysis", "extraction", "pulses", "scans")

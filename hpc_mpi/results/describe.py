@@ -3,7 +3,8 @@
 from hpc_mpi.job.display import Card
 from hpc_mpi.job.job import Job
 from hpc_mpi.physics.light import CIRCULAR, LINEAR, Light, Polarization
-from hpc_mpi.physics.units import HARTREE_EV
+from hpc_mpi.physics.pulse import Pulse
+from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 from hpc_mpi.systems.system import system_of
 
 
@@ -56,3 +57,8 @@ def job_card(job: Job) -> Card:
     tolerance = "left open" if "tolerance" in job.chosen else f"= {job.solver.tolerance:g}"
     solver = f"Solver: method = {job.solver.method}, tolerance {tolerance}"
     return Card(f"Job for {describe_job(job)}", [describe_basis(job), extraction, solver])
+
+
+def describe_pulse(pulse: Pulse, digits: int = 4) -> str:
+    chirp = f", chirp {pulse.chirp * HARTREE_EV * FEMTOSECOND:.{digits}g} eV/fs" * bool(pulse.chirp)
+    return f"{pulse.duration / FEMTOSECOND:.{digits}g} fs {pulse.shape}{chirp}"

@@ -15,24 +15,22 @@ from hpc_mpi.chain.wave_numbers import highest_energy, wave_numbers
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.job import Experiment, Job
 from hpc_mpi.jobfile.light_table import read_colours
+from hpc_mpi.jobfile.pulse.keys import PULSE_KEYS, read_pulses
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.jobfile.values import table_name
 from hpc_mpi.kinds.point_solver import PointSolver, Resources
-from hpc_mpi.kinds.pulse.keys import read_pulses
 from hpc_mpi.kinds.pulse.records import RecordAxes
 from hpc_mpi.kinds.pulse.result import PulseResult
 from hpc_mpi.kinds.pulse.solver import PulseSolver
 from hpc_mpi.kinds.pulse.times import MOST_TIMES, sample_count
 from hpc_mpi.kinds.reduced_cost import FEWEST_SNAPSHOTS, SMALL_SOLVE_SECONDS, reduced_cost
 from hpc_mpi.kinds.table_kind import TableKind
-from hpc_mpi.physics.pulse import Pulse
-from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
+from hpc_mpi.physics.units import FEMTOSECOND
 from hpc_mpi.planning.cost import Cost
-from hpc_mpi.results.describe import describe_photons
+from hpc_mpi.results.describe import describe_photons, describe_pulse
 from hpc_mpi.storage.header import Header
 from hpc_mpi.systems.system import system_of
 
-_PULSE_KEYS = ("duration", "intensity", "chirp", "shape", "columns", "floor")
 _REACHED_WINGS, _FELT_WINGS, _SOLVED_WINGS = 6, 2.5, 4  # standard deviations: for open shells, the basis and the cost
 _BEATS = 45  # their waves are told apart by a taper, which needs more room than a fit
 _LIT_DURATIONS = 2.5  # for so many of its widths a pulse has light
@@ -45,9 +43,9 @@ class Pulses(TableKind):
     tag, schemes, precedence, result_type = "pulse", ("direct",), 1, PulseResult
     keys: ClassVar[Mapping[str, tuple[str, ...]]] = {
         "light": ("pulse",),
-        "light.pulse": _PULSE_KEYS,
+        "light.pulse": PULSE_KEYS,
         "light.second": ("pulse",),
-        "light.second.pulse": (*_PULSE_KEYS, "delay"),
+        "light.second.pulse": (*PULSE_KEYS, "delay"),
     }
 
     @classmethod
@@ -123,11 +121,6 @@ class Pulses(TableKind):
 
     def solver(self, header: Header, resources: Resources) -> PointSolver:
         return PulseSolver(header, resources)
-
-
-def describe_pulse(pulse: Pulse, digits: int = 4) -> str:
-    chirp = f", chirp {pulse.chirp * HARTREE_EV * FEMTOSECOND:.{digits}g} eV/fs" * bool(pulse.chirp)
-    return f"{pulse.duration / FEMTOSECOND:.{digits}g} fs {pulse.shape}{chirp}"
 
 
 def _with_wings(asked: Experiment) -> tuple[float, ...]:

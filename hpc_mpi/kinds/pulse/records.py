@@ -1,7 +1,7 @@
 """What is stored of one central energy of a pulse. It is for fields of amplitude 1, and so serves any intensity."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from hpc_mpi.chain.paths import nodes_of
 from hpc_mpi.kinds.pulse.curves import MOST_POINTS, interpolated
 from hpc_mpi.physics.light import Node
 from hpc_mpi.physics.symmetry import ORBITAL_LETTERS
-from hpc_mpi.results.estimate import Estimate
 
 ERROR_PARTS = ("basis", "box", "coarse", "inexact", "shells")
 """Each is also the status that it gives."""
@@ -91,11 +90,3 @@ def joined_spectrum(record: Array, place: tuple[int, int]) -> tuple[Array, Array
         error += np.transpose([np.interp(energy, x, each, 0, 0) for each in errors.T])
     total[:, 0] = total[:, 0].clip(0)
     return energy, total, error
-
-
-class Spectrum(NamedTuple):
-    """Of one central energy. `density` is per eV, and its status is that of the yield, or "weak" in a doubtful wing."""
-
-    electron_ev: Array
-    density: Estimate
-    beta: dict[int, Estimate]

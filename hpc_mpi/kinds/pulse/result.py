@@ -10,7 +10,7 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.chain.layout import Layout
 from hpc_mpi.errors import InputError
 from hpc_mpi.kinds.pulse.flags import PULSE_FLAGS
-from hpc_mpi.kinds.pulse.records import ERROR_PARTS, RecordAxes, Spectrum, joined_spectrum
+from hpc_mpi.kinds.pulse.records import ERROR_PARTS, RecordAxes, joined_spectrum
 from hpc_mpi.kinds.pulse.validity import scale, validity
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 from hpc_mpi.results.arguments import positive
@@ -18,6 +18,7 @@ from hpc_mpi.results.columns import Columns, Options, estimate_columns
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.flags import LARGEST_TRUSTED_ERROR
 from hpc_mpi.results.result import FigurePath
+from hpc_mpi.results.spectrum import Spectrum
 from hpc_mpi.results.table_result import TableResult, status_variable, with_error
 from hpc_mpi.storage.datasets import Group, Variable
 

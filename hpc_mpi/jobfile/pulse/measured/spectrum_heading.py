@@ -7,8 +7,8 @@ from typing import NamedTuple, NoReturn
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
 from hpc_mpi.jobfile.number_columns import Table, cut_at
+from hpc_mpi.jobfile.pulse.measured.column_names import AXES, Column, mentioned, understood, words_of
 from hpc_mpi.jobfile.values import shorten
-from hpc_mpi.kinds.pulse.measured.column_names import AXES, Column, mentioned, understood, words_of
 
 STRENGTHS = ("amplitude", "intensity", "sqrt(intensity)")
 VOCABULARY = (

@@ -10,11 +10,11 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
 from hpc_mpi.jobfile.number_columns import Table, read_table
+from hpc_mpi.jobfile.pulse.measured.column_names import AXES, ENERGY_UNITS, PHASE_UNITS, WAVELENGTH_UNITS, Column
+from hpc_mpi.jobfile.pulse.measured.noise_floor import Floor, without_floor
+from hpc_mpi.jobfile.pulse.measured.spectrum_heading import STRENGTHS, VOCABULARY, Reading, find_columns, named_columns
+from hpc_mpi.jobfile.pulse.measured.spectrum_wings import floor_notes, known_phase
 from hpc_mpi.jobfile.values import alternatives
-from hpc_mpi.kinds.pulse.measured.column_names import AXES, ENERGY_UNITS, PHASE_UNITS, WAVELENGTH_UNITS, Column
-from hpc_mpi.kinds.pulse.measured.noise_floor import Floor, without_floor
-from hpc_mpi.kinds.pulse.measured.spectrum_heading import STRENGTHS, VOCABULARY, Reading, find_columns, named_columns
-from hpc_mpi.kinds.pulse.measured.spectrum_wings import floor_notes, known_phase
 from hpc_mpi.physics.pulse import FAINT
 from hpc_mpi.physics.units import HARTREE_EV
 

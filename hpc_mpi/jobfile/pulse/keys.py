@@ -9,14 +9,15 @@ from pathlib import Path
 from hpc_mpi.errors import InputError
 from hpc_mpi.jobfile.field_quantities import parse_chirp, parse_dispersion, parse_intensity, parse_time, read_scan
 from hpc_mpi.jobfile.laser_cures import cure_for_pulse_key
+from hpc_mpi.jobfile.pulse.measured.measured_pulse import measured_pulse
+from hpc_mpi.jobfile.pulse.measured.spectrum_file import read_spectrum
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.jobfile.values import closest, tidy
-from hpc_mpi.kinds.pulse.measured.measured_pulse import measured_pulse
-from hpc_mpi.kinds.pulse.measured.spectrum_file import read_spectrum
 from hpc_mpi.physics.light import Light
 from hpc_mpi.physics.pulse import Pulse, dispersed_gaussian
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 
+PULSE_KEYS = ("duration", "intensity", "chirp", "shape", "columns", "floor")
 _SHAPES = dict.fromkeys(("gaussian", "gauss"), "gaussian") | dict.fromkeys(
     ("sin2", "sin^2", "sin²", "cos2", "cos^2", "cos²"), "sin2"
 )

@@ -8,7 +8,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
-from hpc_mpi.kinds.pulse.measured.spectrum_file import Spectrum
+from hpc_mpi.jobfile.pulse.measured.spectrum_file import Spectrum
 from hpc_mpi.physics.pulse import Pulse
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
-from hpc_mpi.kinds.pulse.measured.noise_floor import DETECTED, Floor, runs
+from hpc_mpi.jobfile.pulse.measured.noise_floor import DETECTED, Floor, runs
 from hpc_mpi.physics.pulse import FAINT
 
 _BLANKED_BELOW = 0.5  # of the peak amplitude. Programs leave out the phase where they find the light too weak

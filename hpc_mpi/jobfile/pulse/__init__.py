@@ -1,0 +1,1 @@
+"""The tables of a pulse, which several kinds of run read."""
