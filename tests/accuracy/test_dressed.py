@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import reference
-from support import ROOT, assert_close, cli, columns, saved, solve
+from support import ROOT, TINY_HELIUM, assert_close, cli, columns, saved, solve
 
 import hpc_mpi
 from hpc_mpi.physics.units import HARTREE_EV
@@ -134,8 +134,14 @@ def test_a_weak_field_gives_lowest_order(atom, photons, ev, polarization):
 def test_helium_in_a_weak_field_with_defaults():
     dressed = solve(atom="He", light=floquet(16, 1e11))
     lowest, weak = (solve(atom="He", light=light) for light in ({"photons": 2, "energy": "16 eV"}, response(16, "eV")))
-    assert_close(dressed.rate.value, lowest.rate(1e11).value, 6e-5)
+    assert_close(dressed.rate.value, lowest.rate(1e11).value, 3e-5)
     assert_close(dressed.shift_ev.value, weak.light_shift(1e11).value, 4e-5)
+
+
+def test_a_faint_width_of_helium_is_free_of_rounding():
+    """It is 1e-13 of the energy, and must still go as the square of the intensity."""
+    result = solve(atom="He", light=floquet(16, [5e9, 1e10]), basis=TINY_HELIUM)
+    assert_close(4 * result.rate.value[0, 0], result.rate.value[0, 1], 1e-5)
 
 
 @pytest.mark.parametrize("method", ["krylov", "mumps"])

@@ -10,7 +10,7 @@ from hpc_mpi.basis.operators import Operator
 from hpc_mpi.basis.settings import Basis
 from hpc_mpi.job.job import Job
 from hpc_mpi.kinds.floquet.matrix import FloquetBlocks
-from hpc_mpi.kinds.floquet.method import CAPACITY, ROUNDING, VECTOR_BYTES, Found, Method, Search
+from hpc_mpi.kinds.floquet.method import CAPACITY, ROUNDING, VECTOR_BYTES, Found, Method, Search, mean_energy
 from hpc_mpi.kinds.floquet.truncation import Truncation
 from hpc_mpi.physics.symmetry import Symmetry
 from hpc_mpi.planning.cost import Cost
@@ -23,6 +23,7 @@ from hpc_mpi.systems.system import system_of
 _FEWEST_STEPS, _MOST_STEPS = 8, 400  # the first ones have not yet reached the open blocks, so their width is zero
 _PER_SQUARED_RESIDUAL = 3.0  # measured against larger searches
 _WIDTH_MARGIN = 0.1  # of the accuracy
+_FAINTEST = 1e-17  # hartree. No width is sought more closely
 _ABOVE_THE_AXIS = 2e-3j  # times Z², so that no block's preconditioner is singular
 _ROUGH_INVERSE = 1e-2
 # Fits to timings. The steps are those of all bases together, counted as in the job's own.
@@ -71,10 +72,10 @@ class MatrixFree(Method):
                 search.heartbeat()
                 energy = complex(found.energies[0])
                 error = _PER_SQUARED_RESIDUAL * np.linalg.norm(found.residuals) ** 2 / scale
-                if step > _FEWEST_STEPS and error < max(_WIDTH_MARGIN * accuracy * abs(energy.imag), ROUNDING):
+                if step > _FEWEST_STEPS and error < max(_WIDTH_MARGIN * accuracy * abs(energy.imag), _FAINTEST):
                     break
         finally:
             for solver in solvers:
                 solver.close()
         error += ROUNDING * abs(energy)
-        return Found(energy, complex(error + 1e-13, error), found.vectors[0], step)
+        return Found(mean_energy(block, found.vectors[0]), complex(error + 1e-13, error), found.vectors[0], step)

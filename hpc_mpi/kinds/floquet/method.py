@@ -52,6 +52,11 @@ class Found(NamedTuple):
     iterations: int
 
 
+def mean_energy(block: Any, vector: Array) -> complex:
+    """xᵀHx/xᵀSx. A bound state is real, so the width is free of the rounding that a subspace's eigenvalue has."""
+    return complex(-(vector @ block.apply(0.0, vector)) / (vector @ block.overlap(vector)))
+
+
 class Method(ABC):
     matrix: ClassVar[type[FloquetBlocks]]
     digits: ClassVar[float]  # of the amplitudes that the first try keeps, which is half those of the rate

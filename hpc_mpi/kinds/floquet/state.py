@@ -10,7 +10,7 @@ from hpc_mpi.basis.settings import Basis
 from hpc_mpi.kinds.floquet.assembled import Assembled
 from hpc_mpi.kinds.floquet.matrix import Dressing, Place
 from hpc_mpi.kinds.floquet.matrix_free import MatrixFree
-from hpc_mpi.kinds.floquet.method import Method, Search
+from hpc_mpi.kinds.floquet.method import Method, Search, mean_energy
 from hpc_mpi.physics.light import Light
 from hpc_mpi.solvers.linear.krylov import KrylovSolver
 from hpc_mpi.systems.engine import Engine
@@ -51,7 +51,7 @@ class FloquetStates:
         solver, block = KrylovSolver(field_free, engine.heartbeat), field_free.block(self._atom.symmetry)
         self._initial = engine.system.initial_state(field_free, solver, 1, _BOUND_TOLERANCE, engine.heartbeat).vector
         self._bra = block.overlap(self._initial)
-        self._energy = self._method.bound_energy(complex(-self._initial @ block.apply(0.0, self._initial)))
+        self._energy = self._method.bound_energy(mean_energy(block, self._initial))
         self.bound_energy = self._atom.reduced_mass * self._energy.real
 
     def __call__(
