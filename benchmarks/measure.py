@@ -27,6 +27,7 @@ class Run(NamedTuple):
     seconds: float
     memory: float
     path: Path
+    cpu_seconds: float
 
     @property
     def result(self) -> hpc_mpi.Result:
@@ -83,7 +84,8 @@ def run(job: hpc_mpi.Job, ranks: int = 1, old: bool = False, only_start: bool = 
     _, status, usage = os.wait4(process.pid, 0)
     if status and not (only_start and start_up):
         sys.exit("".join(log))
-    return Run(start_up, time.perf_counter() - started, 1024 * usage.ru_maxrss, folder / "job.h5")
+    seconds, cpu_seconds = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
+    return Run(start_up, seconds, 1024 * usage.ru_maxrss, folder / "job.h5", cpu_seconds)
 
 
 def row(*cells: object) -> None:

@@ -16,7 +16,7 @@ from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.kinds.ionization.figure import details, panels
 from hpc_mpi.kinds.ionization.records import layout_of
 from hpc_mpi.physics.units import HARTREE_EV
-from hpc_mpi.storage.saved import existing_sweep
+from hpc_mpi.reading import read_sweep
 
 BELOW_THRESHOLD = {2: ["fig3a"], 3: ["fig3c"], 4: ["fig3e"]}
 ABOVE_THRESHOLD = {
@@ -34,7 +34,7 @@ RESONANCES_EV = {
 
 @cache
 def stored(name: str) -> TabulatedSweep:
-    saved = existing_sweep(Path("results/paper", f"{name}.h5"))
+    saved = read_sweep(Path("results/paper", f"{name}.h5"))
     sweep = tabulated(layout_of(saved.header), saved)
     # The figures show the paper's basis, so what that basis lacks gets a band but no cross.
     for table in sweep.tables.values():

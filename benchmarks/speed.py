@@ -8,10 +8,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from many_points import copied_million, million, scaling
 from measure import ATI, floquet_job, heading, row, run, sweep_job
 
 import hpc_mpi
-from hpc_mpi.kinds.kind import kind_of
 
 SMALL = {"splines": 60, "l_max": 3, "r0": 40, "r_max": 80}
 
@@ -108,24 +108,13 @@ def two_ranks() -> None:
         row(count, f"{copies:.1f}", f"{shared:.1f}", f"{copies / 2 / shared:.2f}")
 
 
-def scaling() -> None:
-    """A model of 100,000 energies from 13 to 24 eV. Each rank's stretch is really run, for one rank in the middle."""
-    total, dense = 100_000, run(sweep_job(2, 18, 19.1, 1000, {}))
-    collecting, writing = _serial_seconds_per_point(dense)
-    print(f"\nRank 0 takes {collecting * 1e3:.2f} ms to collect a point, and {writing * 1e3:.2f} ms to write it.\n")
-    heading("Ranks", "A rank's stretch (s)", "Rank 0, collecting (s)", "The final write (s)", "In all (s)")
-    for ranks in (100, 1000):
-        stretch = run(sweep_job(2, 18, 18 + 11 / ranks, total // ranks, {"r0": 160})).seconds
-        figures = stretch, total * collecting, total * writing, max(stretch, total * collecting) + total * writing
-        row(ranks, *(f"{each:.0f}" for each in figures))
-
-
 def fits() -> None:
     """Rank 0 saturates at as many groups as a point's other work is longer than its fits."""
     from hpc_mpi.job.records import Point
     from hpc_mpi.kinds.ionization.extraction.fit import Fitter
     from hpc_mpi.kinds.ionization.records import layout_of
-    from hpc_mpi.storage.saved import read_saved
+    from hpc_mpi.reading import read_index
+    from hpc_mpi.storage.stored_points import read_points
 
     print()
     heading("Sweep", "A point (ms)", "Its fits (ms)", "Groups that saturate rank 0")
@@ -134,11 +123,11 @@ def fits() -> None:
         "He, K = 2, dense, below double ionization": sweep_job(2, 18, 18.1, 200, {}),
         "He, K = 2, ATI basis, above it": sweep_job(2, 44, 45, 2, ATI),
     }.items():
-        saved = read_saved(run(job).path)
-        fitter, functions = Fitter(layout_of(saved.header)), list(saved.functions())
-        point, started = np.median(saved.records["seconds"]), time.perf_counter()
+        stored = read_index(run(job).path)
+        fitter, (records, functions) = Fitter(layout_of(stored.header)), read_points(stored, with_functions=True)
+        point, started = np.median(records["seconds"]), time.perf_counter()
         for index, each in enumerate(functions):
-            fitter.fit(Point(saved.records[index, ...], each))
+            fitter.fit(Point(records[index, ...], each))
         fit = (time.perf_counter() - started) / len(functions) * (1 + (point > 1))  # then each point has a twin
         row(what, f"{point * 1e3:.0f}", f"{fit * 1e3:.1f}", f"{point / fit:.0f}")
 
@@ -157,45 +146,10 @@ def embedded() -> None:
         row(what, *(f"{each.seconds:.1f}" for each in runs), f"{difference:.0e}")
 
 
-def million() -> None:
-    """Most are below threshold, which makes them cheap to solve but no cheaper to keep. It takes half an hour."""
-    done = run(sweep_job(1, 5, 16, 1_000_000, {"splines": 36, "order": 6, "r0": 30, "r_max": 60}, atom="H"), ranks=2)
-    size, points = done.path.stat().st_size, len(done.result.sigma)
-    print(
-        f"\n{points:,} points in {done.seconds:.0f} s, {done.memory / 1e9:.1f} GB on rank 0, {size / 1e9:.1f} GB stored"
-    )
-
-
-def _serial_seconds_per_point(solved) -> tuple[float, float]:
-    """Rank 0's work for the points of a real sweep: receiving each, then tabulating, writing and checking all."""
-    from hpc_mpi.storage.lock import locked
-    from hpc_mpi.storage.result_writer import write_result
-    from hpc_mpi.storage.saved import read_saved
-    from hpc_mpi.sweep.collector import Collector
-    from hpc_mpi.sweep.mailbox import TO_COLLECTOR, TO_GROUP, Mailbox
-    from hpc_mpi.sweep.output import Output
-    from hpc_mpi.sweep.progress import Progress
-    from hpc_mpi.sweep.schedule import Schedule
-
-    contents, comm = read_saved(solved.path).part(np.arange(4000) % 1000), mpi().COMM_SELF
-    job, copy = contents.header.job, solved.path.with_name("copy.h5")
-    empty, group = Output(copy, kind_of(job), job, False, print), Mailbox(comm, TO_GROUP, TO_COLLECTOR)
-    rank_0 = Collector(comm, [0], empty, lambda energies: Schedule(energies * 5, 1, 1, True), Progress(True), print)
-    started = time.perf_counter()
-    for record in contents.records:
-        group.send(0, "point", record.tobytes())
-        rank_0.poll()
-        group.receive()
-    collected = time.perf_counter()
-    with locked(copy, print):
-        write_result(copy, contents, kind_of(job).groups, comm)
-    return (collected - started) / len(contents.records), (time.perf_counter() - collected) / len(contents.records)
-
-
 if __name__ == "__main__":
     from hpc_mpi.sweep.world import mpi, start_stack
 
     start_stack(mpi().COMM_SELF)  # before h5py is imported
-    for part in (sweeps, box, models, other_kinds, twin, two_ranks, scaling, fits, embedded, million):
+    for part in (sweeps, box, models, other_kinds, twin, two_ranks, scaling, fits, embedded, copied_million, million):
         if part.__name__ in sys.argv[1:] or not (sys.argv[1:] or part is million):
             part()

@@ -1,41 +1,97 @@
-"""Opening a stored sweep of any kind. It needs no MPI."""
+"""Opening a stored sweep of any kind, whole or in pieces. It needs no MPI.
+
+A run that ends meanwhile moves the points to a new file. The reading then finds them there.
+"""
 
 import os
 import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+import numpy as np
+
+from hpc_mpi.arrays import Array
 from hpc_mpi.catalogue import load_plugins
 from hpc_mpi.errors import InputError, ResultWarning
 from hpc_mpi.kinds.kind import kind_of
 from hpc_mpi.results.result import SweepResult
-from hpc_mpi.storage.saved import SavedSweep, existing_sweep
-from hpc_mpi.sweep.output import refreshed
+from hpc_mpi.storage.index import Displaced, SweepIndex
+from hpc_mpi.storage.pieces import Pieces, whole_sweep
+from hpc_mpi.storage.saved import SavedSweep
+from hpc_mpi.storage.survey import existing_index
+
+T = TypeVar("T")
 
 ATTEMPTS = 5
 
 
-def read_sweep(path: Path, verify: bool = False) -> SavedSweep:
+def read_index(path: Path, verify: bool = False) -> SweepIndex:
     load_plugins()
-    return existing_sweep(path, verify)
+    return existing_index(path, verify)
+
+
+def read_sweep(path: Path) -> SavedSweep:
+    index = read_index(path)
+    return whole_sweep(index, kind_of(index.header.job))
 
 
 def read_result(path: Path, process: int | str | None = None) -> SweepResult:
-    """A run that ends meanwhile moves the channel functions to a new file. Then the reading starts again."""
-    for _ in range(ATTEMPTS):
+    return _undisturbed(path, lambda _: _result(read_sweep(path), process))
+
+
+class ResultInPieces:
+    """A result for each piece of the sweep as it was when this was made, by rising energy. There is at least one."""
+
+    def __init__(self, path: Path, process: int | str | None = None) -> None:
+        self._path, self._process = path, process
+        self._identity = _undisturbed(path, self._open)
+
+    def _open(self, _: bool) -> tuple[int, int] | None:
+        index = read_index(self._path)
+        self.job, self._entries, self._slices = index.header.job, index.entries, index.slices()
+        self._pieces = Pieces(index, kind_of(self.job))
+        return _identity(self._path)
+
+    @property
+    def energies(self) -> Array:
+        return self._entries["energy"]
+
+    def __iter__(self) -> Iterator[SweepResult]:
+        for rows in self._slices or [slice(0, 0)]:
+            yield _result(_undisturbed(self._path, partial(self._read, rows)), self._process)
+
+    def _read(self, rows: slice, has_failed: bool) -> SavedSweep:
+        if has_failed or _identity(self._path) != self._identity:
+            self._identity, index = _identity(self._path), read_index(self._path)
+            kept = np.isin(index.entries["energy"], self.energies, assume_unique=True)
+            if index.header.fingerprint != self._pieces.header.fingerprint or kept.sum() < len(self._entries):
+                raise InputError(f"{self._path} was started over or damaged while it was read. Try again.")
+            self._entries = index.entries[kept]
+            self._pieces.follow(index)
+        return self._pieces.saved(self._entries[rows])
+
+
+def _result(saved: SavedSweep, process: int | str | None) -> SweepResult:
+    result = kind_of(saved.header.job).result(saved)
+    return result if process is None else result._of_process(process)
+
+
+def _undisturbed(path: Path, read: Callable[[bool], T]) -> T:
+    """`read` is tried until the result has stayed the same throughout. It is told whether it has failed before."""
+    for attempt in range(ATTEMPTS):
         before = _identity(path)
         try:
-            saved = read_sweep(path)
-            kind = kind_of(saved.header.job)
-            result = kind.result(saved if saved.tables is not None else refreshed(kind, saved, saved.header))
-        except FileNotFoundError:
+            found = read(attempt > 0)
+        except (FileNotFoundError, Displaced):
             continue
         except InputError:
             if _identity(path) == before:
                 raise
             continue
         if _identity(path) == before:
-            return result if process is None else result._of_process(process)
+            return found
     raise InputError(f"{path} kept changing while it was read. Try again.")
 
 

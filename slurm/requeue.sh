@@ -21,7 +21,7 @@ status=$?
 case $status in
     0 | 2 | 3) exit $status ;;
     75) ;;
-    *) find "$result.parts" \( -name '*.point' -o -name '*.unfinished' \) -newermt "@$started" | grep -q . || exit $status ;;
+    *) find "$result.parts" \( -name '*.journal' -o -name '*.unfinished' \) -newermt "@$started" | grep -q . || exit $status ;;
 esac
 # The cap ends a sweep whose time limit is too short for a single point.
 if [ "${SLURM_RESTART_COUNT:-0}" -lt 200 ]; then

@@ -6,11 +6,14 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 import hpc_mpi
+from hpc_mpi.storage.journal import sound_entries
 
 ROOT = Path(__file__).parents[1]
 COMMAND = str(Path(sys.executable).with_name("hpc-mpi"))
@@ -82,8 +85,39 @@ def columns(text):
     return {name: values if name.endswith("status") else values.astype(float) for name, values in by_name.items()}
 
 
+def journals(output="job.h5"):
+    return sorted(Path(f"{output}.parts").glob("*.journal"))
+
+
 def checkpoints(output="job.h5"):
-    return sorted(Path(f"{output}.parts").glob("*.point"))
+    """The sound entries of all journals."""
+    found = []
+    for path in journals(output):
+        with suppress(FileNotFoundError):
+            found += sound_entries(path, [])
+    return found
+
+
+def is_writing(output="job.h5"):
+    return any(Path(f"{output}.parts").glob("result.*.tmp"))
+
+
+def leave_in_journals(job, output="job.h5"):
+    """Solve all points, and die before the result is written."""
+    from hpc_mpi.sweep.driver import Sweep
+
+    with patch.object(Sweep, "_must_write", side_effect=KeyboardInterrupt), suppress(KeyboardInterrupt):
+        solve(job, output)
+
+
+def command(*words, status=0):
+    """As `cli`, but within this process, which saves seconds."""
+    from hpc_mpi.cli.main import main
+
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+        done = subprocess.CompletedProcess(words, main(list(map(str, words))), out.getvalue(), err.getvalue())
+    assert done.returncode == status or status is None, f"exit {done.returncode}\n{done.stdout}\n{done.stderr}"
+    return done
 
 
 def wait_until(condition, seconds=120):

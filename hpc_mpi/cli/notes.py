@@ -2,7 +2,9 @@
 
 import sys
 
+from hpc_mpi.results.statements import joined
+
 
 def print_notes(notes: list[str]) -> None:
-    for note in notes:
+    for note in joined([notes]):
         print(f"Note: {note}", file=sys.stderr)

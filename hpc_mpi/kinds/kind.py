@@ -150,11 +150,10 @@ class Kind(KindOfRun):
 
     @abstractmethod
     def groups(self, header: Header, records: Array) -> dict[str, Group]:
-        """The tables of the result file, by their path."""
+        """The tables of the result file, by their path. They are made in pieces, each with the sweep's two ends.
 
-    @abstractmethod
-    def summary(self, header: Header, records: Array) -> list[str]:
-        """What a run says at its end."""
+        So a row may depend on its own record and on those ends, and nothing else may depend on any other record.
+        """
 
     @abstractmethod
     def result(self, saved: "SavedSweep") -> SweepResult:

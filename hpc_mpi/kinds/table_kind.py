@@ -37,8 +37,5 @@ class TableKind(Kind):
     def groups(self, header: Header, records: Array) -> dict[str, Group]:
         return self.result_type(header, records)._groups()
 
-    def summary(self, header: Header, records: Array) -> list[str]:
-        return self.result_type(header, records)._summary()
-
     def result(self, saved: "SavedSweep") -> TableResult:
         return self.result_type(saved.header, saved.records, len(saved.pending), saved.shortfalls())

@@ -36,34 +36,38 @@ class Options(NamedTuple):
     spectrum: bool = False
     crossings: bool = False
 
+    @property
+    def need_whole_sweep(self) -> bool:
+        """Whether a row depends on other points than its own."""
+        return bool(self.duration or self.bandwidth or self.wigner or self.crossings)
+
 
 def estimate_columns(name: str, estimate: Estimate) -> Columns:
     return {name: estimate.value.ravel(), f"{name}_error": estimate.error.ravel()}
 
 
-def write_csv(columns: Columns, file: TextIO) -> None:
-    file.write(",".join(columns) + "\n")
+def write_csv(columns: Columns, file: TextIO, heading: bool = True) -> None:
+    file.write((",".join(columns) + "\n") * heading)
     line = ",".join("%.12e" if values.dtype.kind == "f" else "%s" for values in columns.values()) + "\n"
     for rows in _chunks(columns):
         file.write("".join([line % row for row in rows]))
 
 
-def write_table(columns: Columns, file: TextIO) -> None:
-    """Of the errors, only that of the leading quantity is shown."""
+def write_table(columns: Columns, file: TextIO, heading: bool, digits: int) -> None:
+    """Of the errors, only that of the leading quantity is shown. Energies have so many `digits`."""
     errors = [name for name in columns if name.endswith("_error")]
     columns = {name: values for name, values in columns.items() if name not in (*errors[1:], "sigma_au")}
     shapes = {"f": (11, ".5g"), "i": (2, "d")}
-    digits = _digits_to_tell_apart(columns["photon_eV"])
     special = dict.fromkeys(errors, (9, ".1e")) | {n: (digits + 6, f".{digits}g") for n in columns if n.endswith("_eV")}
     forms = [special.get(name) or shapes.get(values.dtype.kind, (10, "s")) for name, values in columns.items()]
     widths = [max(len(name), width) for name, (width, _) in zip(columns, forms, strict=True)]
-    file.write(" ".join(name.rjust(width) for name, width in zip(columns, widths, strict=True)) + "\n")
+    file.write((" ".join(name.rjust(width) for name, width in zip(columns, widths, strict=True)) + "\n") * heading)
     line = " ".join(f"%{width}{form}" for width, (_, form) in zip(widths, forms, strict=True)) + "\n"
     for rows in _chunks(columns):
         file.write("".join([line % row for row in rows]))
 
 
-def _digits_to_tell_apart(energies: Array) -> int:
+def digits_to_tell_apart(energies: Array) -> int:
     """One more than it takes, so that even steps look even."""
     distinct = np.unique(energies)
     finest = np.max(distinct[1:] / np.diff(distinct), initial=1)

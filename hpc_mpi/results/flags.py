@@ -1,12 +1,14 @@
 """The words that say whether a number can be trusted. A kind of run adds its own to the one table here."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.physics.units import HARTREE_EV
+from hpc_mpi.results.statements import Statement
 
 SOUND = ("ok", "closed")
 LARGEST_TRUSTED_ERROR = 0.03  # relatively. A larger error bar is itself too uncertain, and its leading part is the flag
@@ -60,9 +62,16 @@ def first_doubt(*statuses: Array) -> Array:
     return first_flag((status, status != "ok") for status in statuses)
 
 
-def count_words(status: Array) -> str:
-    words, counts = np.unique(status, return_counts=True)
-    return ", ".join(f"{count} {word}" for word, count in zip(words, counts, strict=True))
+def word_counts(status: Array) -> Counter[str]:
+    return Counter(status.ravel().tolist())
+
+
+def count_words(status: Array, template: str = "{}") -> Statement:
+    return Statement(_counts_in, template, word_counts(status))
+
+
+def _counts_in(template: str, counts: Counter[str]) -> str:
+    return template.format(", ".join(f"{count} {word}" for word, count in sorted(counts.items())))
 
 
 def cure_lines(flags: Flags, status: Array) -> list[str]:
@@ -74,17 +83,28 @@ def cure_lines(flags: Flags, status: Array) -> list[str]:
     return [f"For {' and '.join(words)}, {cure}" for cure, words in by_cure.items()]
 
 
-def count_line(records: Array, flagged: Array, left: int) -> str:
+def count_line(records: Array, flagged: Array, left: int) -> Statement:
     failed = records["failed"] != 0
-    return f"Points: {sum(~failed)} done, {sum(flagged & ~failed)} flagged, {sum(failed)} failed, {left} left"
+    return Statement(_say_counts, np.array([[(~failed).sum(), (flagged & ~failed).sum(), failed.sum()]]), left)
 
 
-def flag_lines(records: Array, status: Array, flags: Flags) -> Iterator[str]:
-    """Where each word of status[energy, any] stands, and what it means."""
+def _say_counts(counts: Array, left: int) -> str:
+    return "Points: {} done, {} flagged, {} failed, {} left".format(*counts.sum(axis=0), left)
+
+
+def flag_lines(records: Array, status: Array, flags: Flags) -> Statement:
+    """Where each word of status[energy, any] stands, and what it means. The ends of each stretch tell that."""
+    is_end, changes = np.ones(len(records), bool), (status[1:] != status[:-1]).any(axis=1)
+    is_end[1:-1] = changes[1:] | changes[:-1]
+    first_failure = records["message"][records["failed"] != 0][:1].copy()
+    return Statement(_say_flags, records["photon_energy"][is_end], status[is_end], flags, first_failure)
+
+
+def _say_flags(omega: Array, status: Array, flags: Flags, failures: Array) -> str:
+    lines = []
     for word in sorted(set(status.ravel()) - {"ok"}):
         places = np.flatnonzero((status == word).any(axis=1))
-        stretches = np.split(records["photon_energy"][places] * HARTREE_EV, np.flatnonzero(np.diff(places) > 1) + 1)
+        stretches = np.split(omega[places] * HARTREE_EV, np.flatnonzero(np.diff(places) > 1)[:_MOST_STRETCHES] + 1)
         spans = [f"{part[0]:.8g}" + f" to {part[-1]:.8g}" * (len(part) > 1) for part in stretches[:_MOST_STRETCHES]]
-        yield f"{word} at {', '.join(spans)}{', …' * (len(stretches) > _MOST_STRETCHES)} eV: {flags[word]}"
-    if (failed := records["failed"] != 0).any():
-        yield f"First failure: {records['message'][failed][0].decode(errors='replace')}"
+        lines.append(f"{word} at {', '.join(spans)}{', …' * (len(stretches) > _MOST_STRETCHES)} eV: {flags[word]}")
+    return "\n".join([*lines, *(f"First failure: {message.decode(errors='replace')}" for message in failures[:1])])

@@ -13,6 +13,7 @@ from hpc_mpi.job.job import Job
 from hpc_mpi.results.columns import Columns, Directions, Options
 from hpc_mpi.results.describe import describe_job
 from hpc_mpi.results.flags import FLAGS, SOUND, Flags, count_line, count_words, flag_lines
+from hpc_mpi.results.statements import as_note, joined
 
 FigurePath = str | os.PathLike[str] | None
 
@@ -20,7 +21,8 @@ FigurePath = str | os.PathLike[str] | None
 class SweepResult(ABC):
     """It holds all its data in memory, and every array that it hands out is a copy.
 
-    The first axis of each is the photon energy.
+    The first axis of each is the photon energy. The commands take a large sweep as one result for each piece,
+    and join what those say: see `statements.py`.
     """
 
     _flags: ClassVar[Flags] = FLAGS
@@ -53,6 +55,10 @@ class SweepResult(ABC):
     def _accuracy(self) -> list[str]:
         """What `status` says of the error bars."""
 
+    @abstractmethod
+    def _summary(self) -> list[str]:
+        """What a run says at its end."""
+
     def _of_process(self, which: int | str) -> "SweepResult":
         raise InputError(
             f"A {self.job.kind} result has no processes to choose from. Leave out --photons and --process."
@@ -83,12 +89,12 @@ class SweepResult(ABC):
         return list(self._missing)
 
     def _remarks(self, status: Array) -> list[str]:
-        flagged = count_words(status[~np.isin(status, SOUND)])
+        flagged = status[~np.isin(status, SOUND)]
         return [
             *self._missing,
             *self._cautions(),
             *self._findings(),
-            *[f"Not to be trusted: {flagged}."] * bool(flagged),
+            *[count_words(flagged, "Not to be trusted: {}.")] * bool(len(flagged)),
         ]
 
     def _report(self) -> list[str]:
@@ -96,14 +102,14 @@ class SweepResult(ABC):
         return [
             count_line(self._records, ~np.isin(by_energy, SOUND).all(axis=1), self.pending),
             *self._accuracy(),
-            *flag_lines(self._records, by_energy, self._flags),
-            *(f"Note: {note}" for note in (*self._damage(), *self._cautions())),
+            flag_lines(self._records, by_energy, self._flags),
+            *map(as_note, (*self._damage(), *self._cautions())),
         ]
 
     def _card(self) -> Card:
         status = self.status
         lines = [*self._heading(), f"Points: {count_words(status) or 'none yet'}"]
-        lines += [f"Note: {note}" for note in self._remarks(status)]
+        lines += [f"Note: {note}" for note in joined([self._remarks(status)])]
         return Card(
             f"Result for {describe_job(self.job)}", lines, abridged(status.size, self._printed) if status.size else []
         )

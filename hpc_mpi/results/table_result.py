@@ -14,6 +14,7 @@ from hpc_mpi.results.columns import Columns, Options
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.flags import count_words, first_flag
 from hpc_mpi.results.result import FigurePath, SweepResult
+from hpc_mpi.results.statements import Statement
 from hpc_mpi.results.variables import ENERGY, as_dataset, solve_variables
 from hpc_mpi.storage.datasets import Group, Variable
 from hpc_mpi.storage.header import Header
@@ -114,12 +115,7 @@ class TableResult(SweepResult):
     def _summary(self) -> list[str]:
         with np.errstate(invalid="ignore", divide="ignore"):
             errors = self._relative_errors().reshape(self.status.shape)[self.status == "ok"]
-        bars = (
-            [f"Relative error: {np.median(errors):.1e} in the median, and at most {errors.max():.1e}"]
-            if len(errors)
-            else []
-        )
-        return [f"Points: {count_words(self.status)}", *bars, *self._findings()]
+        return [count_words(self.status, "Points: {}"), Statement(_say_errors, errors), *self._findings()]
 
     def _accuracy(self) -> list[str]:
         return self._summary()[1:]
@@ -132,6 +128,12 @@ class TableResult(SweepResult):
         for name, value in options._asdict().items():
             if value and name not in known:
                 raise InputError(f"--{name.replace('_', '-')} has no meaning for {self._what}. Leave it out.")
+
+
+def _say_errors(errors: Array) -> str:
+    if not len(errors):
+        return ""
+    return f"Relative error: {np.median(errors):.1e} in the median, and at most {errors.max():.1e}"
 
 
 def with_error(name: str, value: Array, error: Array, units: str, what: str) -> dict[str, Variable]:

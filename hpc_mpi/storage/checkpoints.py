@@ -1,4 +1,4 @@
-"""The files of an unfinished sweep: a header, and one checkpoint for each finished energy.
+"""The small files of an unfinished sweep: its header, and the one for each point that formats 1 and 2 had.
 
 Each is an envelope: 8 bytes of magic, the format version and the CRC-32 of the rest as little-endian
 32-bit integers, then the content.
@@ -7,7 +7,6 @@ Each is an envelope: 8 bytes of magic, the format version and the CRC-32 of the 
 import json
 import struct
 import zlib
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +21,8 @@ from hpc_mpi.storage.migrations import (
     migrated_records,
     stored_type,
 )
+
+POINT_SUFFIX = ".point"
 
 _MAGIC = b"hpc_mpi\0"
 _ENVELOPE = struct.Struct("<8sII")
@@ -63,23 +64,7 @@ def read_header(folder: Path) -> Header:
 
 
 def point_path(folder: Path, photon_energy: float) -> Path:
-    return folder / f"{float(photon_energy)!r}.point"
-
-
-def point_paths(folder: Path) -> list[Path]:
-    return sorted(folder.glob("*.point"))
-
-
-def write_point(folder: Path, header: Header, point: Point) -> None:
-    path = point_path(folder, float(point.record["photon_energy"]))
-    if point.record["failed"]:  # a failure to reach a tighter tolerance must not replace a number
-        with suppress(FileNotFoundError, Damaged):
-            if not read_point(path, header).record["failed"]:
-                return
-    seal(
-        path,
-        header.fingerprint.to_bytes(4, "little") + point.record.tobytes() + point.functions.astype("<c16").tobytes(),
-    )
+    return folder / f"{float(photon_energy)!r}{POINT_SUFFIX}"
 
 
 def read_point(path: Path, header: Header) -> Point:

@@ -12,10 +12,18 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.storage.datasets import Group, Variable
 
+RESTART = "/restart"
 # The terms of a series. A lower process has the first few of the root's, so NaN can stand for the rest.
 _SERIES = "kappa"
 # A group's attributes say which datasets are so padded, and how many terms are their own.
 PADDED, OWN_TERMS = "padded", "own_terms"
+
+
+def runs_along_sweep(at: str, name: str, groups: Mapping[str, Group], record_type: np.dtype) -> bool:
+    """Whether a variable has a row for each point. In the group of the records, it may describe a field of theirs."""
+    if at == RESTART:
+        return name in (record_type.names or ())
+    return groups[at].variables[name].dimensions[:1] == groups["/"].variables["status"].dimensions[:1]
 
 
 def with_own_dimensions(at: str, group: Group, root: Group) -> Group:

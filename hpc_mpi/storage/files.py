@@ -35,11 +35,27 @@ def _sync(path: Path) -> None:
         os.close(descriptor)
 
 
+def sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # some network file systems cannot
+        _sync(folder)
+
+
 def publish(temporary: Path, final: Path) -> None:
     _sync(temporary)
     os.replace(temporary, final)
-    with suppress(OSError):  # some network file systems cannot sync a folder
-        _sync(final.parent)
+    sync_folder(final.parent)
+
+
+def names_in(folder: Path, suffix: str) -> Iterator[str]:
+    """One by one, since an earlier release may have left a million."""
+    with suppress(FileNotFoundError, NotADirectoryError), os.scandir(folder) as found:
+        yield from (each.name for each in found if each.name.endswith(suffix))
+
+
+def remove_temporaries(folder: Path) -> None:
+    """Those of runs that were killed."""
+    for path in folder.glob("*.tmp*"):
+        path.unlink(missing_ok=True)
 
 
 def storage_failure(path: Path, error: Exception) -> StorageError:

@@ -44,7 +44,7 @@ class Header:
         tables = migrated_header(json.loads(resolved), version)
         described, shape, versions = (tables.pop(name, None) for name in ("record_type", "functions_shape", "versions"))
         job = job_from_tables(tables, typed)
-        facts = {name: tables[name] for name in tables.keys() - {each.name for each in fields(Job)}}
+        facts = {name: tables[name] for name in sorted(tables.keys() - {each.name for each in fields(Job)})}
         if version < FORMAT_VERSION:  # its records are read into today's
             return Header(job, facts, *job.run.stored_shapes(job, facts), versions)
         record_type = np.dtype([(name, kind, *map(tuple, axes)) for name, kind, *axes in described])

@@ -52,6 +52,8 @@ def stored_type(record_type: np.dtype, run: KindOfRun, version: int) -> np.dtype
 
 def migrated_records(stored: Array, record_type: np.dtype) -> Array:
     """What an earlier version did not measure is NaN."""
+    if stored.dtype == record_type:
+        return stored
     records = np.zeros(stored.shape, record_type)
     for name in record_type.names or ():
         records[name] = stored[name] if name in (stored.dtype.names or ()) else np.nan

@@ -1,9 +1,10 @@
 """Reading a result file."""
 
+import posixpath
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -12,77 +13,89 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
-from hpc_mpi.storage.dimensions import without_padding
+from hpc_mpi.storage.checksum import checksum_of
+from hpc_mpi.storage.dimensions import RESTART, without_padding
 from hpc_mpi.storage.header import Header
-from hpc_mpi.storage.migrations import check_version, migrated_records, stored_type
+from hpc_mpi.storage.index import RECORD_BYTES, Displaced
+from hpc_mpi.storage.migrations import check_version, stored_type
 from hpc_mpi.storage.protection import check_readable
 
+Tables = dict[str, dict[str, Array]]  # by group and name
+
 FORMAT_NAME = b"hpc_mpi result"
-CHUNK_BYTES = 32e6
+FUNCTIONS, ROW_CHECKSUMS = f"{RESTART}/functions", f"{RESTART}/checksum"
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _SIGNS_OF_DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError)
 
 
-def rows_per_chunk(header: Header) -> int:
-    return max(1, int(CHUNK_BYTES / (16 * max(1, int(np.prod(header.functions_shape))))))
-
-
-def record_checksums(records: Array) -> Array:
-    return np.array([zlib.crc32(record.tobytes()) for record in records], np.uint32)
-
-
-def checksums(of_records: Array, functions: Array) -> Array:
+def row_checksums(records: Array, functions: Array) -> Array:
     """Of each row, over its record and then its channel functions."""
-    pairs = zip(of_records.tolist(), functions, strict=True)
-    return np.array([zlib.crc32(rows.tobytes(), start) for start, rows in pairs], np.uint32)
-
-
-def read_tables(file: Any) -> tuple[dict[str, dict[str, Array]], int]:
-    """By group and name, with their checksum. The channel functions are too large to check at each reading."""
-    names: list[str] = []
-    file.visit(names.append)
-    tables: dict[str, dict[str, Array]] = {}
-    checksum, attributes = 0, cache(lambda group: dict(file[group].attrs))
-    for path in sorted(set(names) - {"restart/functions", "restart/checksum"}):
-        if isinstance(dataset := file[path], h5py.Dataset) and "units" in dataset.attrs:  # else the user added it
-            (group, _, name), values = path.rpartition("/"), np.asarray(dataset[()])
-            checksum = zlib.crc32(values.tobytes(), checksum)
-            if group not in ("job", "restart"):
-                tables.setdefault(f"/{group}", {})[name] = without_padding(name, values, attributes(f"/{group}"))
-    return tables, checksum
+    as_bytes = (np.ascontiguousarray(each).reshape(len(each), -1).view(np.uint8) for each in (records, functions))
+    return np.array([zlib.crc32(second, zlib.crc32(first)) for first, second in zip(*as_bytes, strict=True)], np.uint32)
 
 
 class ResultFile:
     def __init__(self, file: Any) -> None:
         self._file, self._version = file, int(file.attrs["format_version"])
-        self.header = Header.from_json(file["job/resolved"][()].decode(), file["job/typed"][()].decode(), self._version)
+        self.dataset, self.count = cache(file.__getitem__), len(file[ROW_CHECKSUMS])
 
-    def tables(self) -> dict[str, dict[str, Array]] | None:
-        """None if they are damaged."""
-        tables, checksum = read_tables(self._file)
-        return tables if self._file.attrs.get("checksum") == checksum else None
+    @cached_property
+    def header(self) -> Header:
+        resolved, typed = (self._file[f"job/{name}"][()].decode() for name in ("resolved", "typed"))
+        return Header.from_json(resolved, typed, self._version)
 
-    def records(self) -> Array:
-        return migrated_records(self._stored_records(), self.header.record_type)
+    @property
+    def record_type(self) -> np.dtype:
+        """As this file holds it."""
+        return stored_type(self.header.record_type, self.header.job.run, self._version)
 
-    def functions(self, rows: slice | int | tuple[int, int]) -> Array:
-        return self._file["restart/functions"][rows]
+    def has_sound_tables(self) -> bool:
+        """The channel functions are too large to check at each reading."""
+        checksum = 0
+        for dataset in map(self.dataset, self._checked_paths()):
+            if (size := dataset.size * dataset.dtype.itemsize) <= RECORD_BYTES or not dataset.shape:
+                checksum = checksum_of(dataset[()], checksum)
+                continue
+            step = max(1, int(len(dataset) * RECORD_BYTES / size))
+            for start in range(0, len(dataset), step):
+                checksum = checksum_of(dataset[start : start + step], checksum)
+        return bool(self._file.attrs.get("checksum") == checksum)
 
-    def intact(self) -> Array:
-        """Which rows still hold what was written."""
-        records, step = record_checksums(self._stored_records()), rows_per_chunk(self.header)
-        stored = self._file["restart/checksum"][()]
-        chunks = (slice(start, start + step) for start in range(0, len(records), step))
-        return np.concatenate([stored[:0], *(checksums(records[c], self.functions(c)) for c in chunks)]) == stored
+    def tables(self, rows: slice | None = None) -> Tables:
+        """With `rows`, those that have a row for each point are cut to them."""
+        tables, attributes = Tables(), cache(lambda group: dict(self._file[group].attrs))
+        for path in self._checked_paths(apart_from=("/job/", f"{RESTART}/")):
+            (group, name), dataset = posixpath.split(path), self.dataset(path)
+            is_cut = rows is not None and self._first_dimension(path) == self._first_dimension("/status")
+            values = np.asarray(dataset[rows if is_cut else ()])
+            tables.setdefault(group, {})[name] = without_padding(name, values, attributes(group))
+        return tables
 
-    def _stored_records(self) -> Array:
-        restart = self._file["restart"]
-        records = np.zeros(
-            len(restart["checksum"]), stored_type(self.header.record_type, self.header.job.run, self._version)
-        )
+    def records(self, rows: slice, record_type: np.dtype | None) -> Array:
+        records = np.empty(rows.stop - rows.start, record_type)
         for name in records.dtype.names or ():
-            records[name] = restart[name][()]
+            records[name] = self.dataset(f"{RESTART}/{name}")[rows]
         return records
+
+    def functions(self, rows: slice | tuple[int, int]) -> Array:
+        return self.dataset(FUNCTIONS)[rows]
+
+    def intact(self, rows: slice, record_type: np.dtype) -> Array:
+        """Which rows still hold what was written."""
+        return row_checksums(self.records(rows, record_type), self.functions(rows)) == self.dataset(ROW_CHECKSUMS)[rows]
+
+    def _checked_paths(self, apart_from: tuple[str, ...] = ()) -> list[str]:
+        """A dataset with no units is one that the user added."""
+        names: list[str] = []
+        self._file.visit(names.append)
+        paths = sorted({f"/{name}" for name in names} - {FUNCTIONS, ROW_CHECKSUMS})
+        nodes = ((path, self.dataset(path)) for path in paths if not path.startswith(apart_from))
+        return [path for path, node in nodes if isinstance(node, h5py.Dataset) and "units" in node.attrs]
+
+    def _first_dimension(self, path: str) -> str:
+        """A scale is its own."""
+        dataset = self.dataset(path)
+        return next(iter(dataset.dims[0].keys() if dataset.shape else ()), posixpath.basename(path))
 
 
 @contextmanager
@@ -126,7 +139,7 @@ def open_result_file(path: Path) -> Iterator[ResultFile]:
                 raise InputError(f"{path} is not a result of hpc_mpi. Check the path.")
             check_version(int(file.attrs["format_version"]), path)
             yield ResultFile(file)
-        except (InputError, FileNotFoundError, PermissionError):
+        except (InputError, Displaced, FileNotFoundError, PermissionError):
             raise
         except _SIGNS_OF_DAMAGE as error:
             raise InputError(f"{path} is damaged ({error}). {cure}") from None

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hpc_mpi import stop_signals
+from hpc_mpi.arrays import Array
 from hpc_mpi.backend import is_embedded
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.job import Job, not_among
@@ -30,6 +31,7 @@ from hpc_mpi.sweep.output import Output
 from hpc_mpi.sweep.progress import Progress, duration
 from hpc_mpi.sweep.schedule import Schedule
 from hpc_mpi.sweep.stopping import Outcome, Stopped, seconds_allowed
+from hpc_mpi.sweep.summary import summary
 from hpc_mpi.sweep.worker import Worker
 from hpc_mpi.sweep.world import agreed, describe_libraries, from_first_rank, mpi
 from hpc_mpi.threads import limiting_threads
@@ -61,16 +63,26 @@ class Sweep:
                 with limiting_threads(self._share.threads_for(plan.ranks.cost.solver)):
                     self._solve(plan)
             if from_first_rank(comm, self._must_write):
-                self._write()
+                self._write(goes_on=False)
+            if from_first_rank(comm, self._must_summarize) and (team := self._team) is not None:
+                for line in summary(None if comm.rank else self._output.index, self._kind, team):
+                    self._progress.say(line)
             outcome = from_first_rank(comm, self._outcome)
         comm.Free()
         return outcome
 
-    def _write(self) -> None:
+    @property
+    def _team(self) -> Any:
+        """The ranks that make the tables, or None on any other. With no MPI, HDF5 takes only one."""
+        if is_embedded():
+            return None if self._comm.rank else mpi().COMM_SELF
+        return self._comm
+
+    def _write(self, goes_on: bool) -> None:
         if not self._comm.rank:
-            write_result(self._path, self._output.saved, self._kind.groups, None if is_embedded() else self._comm)
-        elif not is_embedded():
-            write_result(self._path, None, self._kind.groups, self._comm)
+            self._output.write(self._team, goes_on)
+        elif self._team is not None:
+            write_result(self._path, None, self._kind, self._team)
 
     def _choose_groups(self, job: Job) -> RankGroups:
         return choose_groups(job, self._comm.size, self._share.memory, self._kind.cost)
@@ -83,20 +95,20 @@ class Sweep:
 
     def _plan(self, max_time: float | None) -> _Plan | None:
         """None if there is nothing to solve."""
-        saved = self._output.saved
-        job, todo = saved.header.job, tuple(saved.to_solve)
+        index = self._output.index
+        job, todo = index.header.job, index.to_solve
         done, plan = len(job.energies) - len(todo), None
         lines = [describe_job(job), describe_basis(job), *(f"Note: {text}" for text in self._kind.cautions(job))]
         if not self._output.is_new:
             lines.append(f"Going on with {self._path}: {done} points are done, {len(todo)} to go")
-        if others := int(not_among(saved.records["photon_energy"], np.array(job.energies)).sum()):
+        if others := int(not_among(index.entries["energy"], np.array(job.energies)).sum()):
             lines.append(f"The result also keeps {others} stored points that this job does not name.")
-        if todo or self._output.next_energies():
-            ranks = self._choose_groups(replace(job, energies=todo or job.energies))
+        if len(todo) or self._output.next_energies():
+            ranks = self._choose_groups(replace(job, energies=tuple(todo.tolist())) if done and len(todo) else job)
             lines.append(f"{ranks.describe(job)}, about {duration(ranks.seconds(expected_points(job) - done))}")
             lines.append(describe_libraries(self._versions))
             lines.append(f"Finding the initial state, about {duration(ranks.cost.setup_seconds)}")
-            plan = _Plan(saved.header, ranks, seconds_allowed(max_time))
+            plan = _Plan(index.header, ranks, seconds_allowed(max_time))
         for line in lines:
             self._progress.say(line)
         return plan
@@ -111,7 +123,11 @@ class Sweep:
         worker = Worker(self._kind, plan.header, comm, resources, delegates) if own else None
         found = agreed(comm, lambda: worker and worker.prepare(), (InputError, Stopped))
         facts = comm.bcast(found, root=plan.ranks.groups[0][0])
-        header = from_first_rank(comm, lambda: self._begin(plan, facts, deadline))
+        header = replace(plan.header, facts=from_first_rank(comm, lambda: self._begin(facts)))
+        if from_first_rank(comm, lambda: self._output.needs_tidying(comm.size)):
+            self._write(goes_on=True)
+        if not comm.rank:
+            self._collector = self._make_collector(plan, deadline)
 
         if worker is not None:
             collect = self._collector.poll if self._collector else lambda: None
@@ -122,33 +138,39 @@ class Sweep:
         wait_for_all(comm)
         self._progress.close()
 
-    def _begin(self, plan: _Plan, facts: dict[str, Any], deadline: float) -> Header:
+    def _begin(self, facts: dict[str, Any]) -> dict[str, Any]:
+        """The facts that count, which are the stored ones if there are any."""
         self._output.begin(facts, self._versions)
         self._progress.say(f"Initial state: {self._output.header.facts['initial_energy']:.9f} hartree")
+        return self._output.header.facts
+
+    def _make_collector(self, plan: _Plan, deadline: float) -> Collector:
         cost, longest, leaders = plan.ranks.cost, 16 * LONGEST_SLICE, [group[0] for group in plan.ranks.groups]
         if cost.solver == "mumps":  # its points finish only near the end of their slice
             spare = (deadline - time.monotonic()) / 2 - cost.slice_seconds
             longest = int(min(LONGEST_SLICE, max(1, spare / cost.point_seconds)))
 
-        def make_schedule(energies: list[float]) -> Schedule:
+        def make_schedule(energies: Array) -> Schedule:
             return Schedule(energies, len(leaders), longest, whole=cost.solver == "mumps")
 
         fit = self._kind.fitter(plan.header)
-        self._collector = Collector(self._comm, leaders, self._output, make_schedule, self._progress, fit)
-        return self._output.header
+        return Collector(self._comm, leaders, self._output, make_schedule, self._progress, fit)
+
+    def _is_hurried(self) -> bool:
+        """After SIGTERM there is no time to make tables."""
+        return stop_signals.received() == "SIGTERM" and bool(len(self._output.index.remainder.pending))
 
     def _must_write(self) -> bool:
-        """Not after SIGTERM, when there is no time for it."""
-        hurried = stop_signals.received() == "SIGTERM" and len(self._output.saved.pending)
-        return not hurried and self._output.result_is_outdated()
+        return not self._is_hurried() and self._output.result_is_outdated()
+
+    def _must_summarize(self) -> bool:
+        return not (self._progress.is_silent or self._is_hurried()) and bool(len(self._output.index.entries))
 
     def _outcome(self) -> Outcome:
-        saved, collector = self._output.saved, self._collector
-        if not len(saved.pending):
+        index, collector = self._output.index, self._collector
+        if not len(index.remainder.pending):
             remove_scratch(parts_folder(self._path))
         stopped_by, failures = (collector.stop_reason, collector.failures) if collector else ("", 0)
-        for line in self._kind.summary(saved.header, saved.records) if len(saved.records) else ():
-            self._progress.say(line)
         if not stopped_by and self._output.wanted_energies():
             self._progress.say("Note: light.energy.max_count was reached before the tolerance. Raise it to go on.")
-        return Outcome(stopped_by, failures, bool(len(saved.records)))
+        return Outcome(stopped_by, failures, bool(len(index.entries)))

@@ -99,6 +99,11 @@ class Intracomm:
     def bcast(self, own: Any, root: int = 0) -> Any:
         return self.allgather(own if self.rank == root else None)[root]
 
+    def scatter(self, shares: list[Any] | None) -> Any:
+        return self.bcast(shares)[self.rank]
+
+    gather = allgather
+
     def barrier(self) -> Finished:
         return Finished(self.allgather(None))
 

@@ -2,48 +2,46 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hpc_mpi.job.job import Job
-from hpc_mpi.job.records import Point
 from hpc_mpi.kinds.kind import Kind
 from hpc_mpi.storage.checkpoints import write_header
-from hpc_mpi.storage.files import parts_folder
+from hpc_mpi.storage.files import parts_folder, remove_temporaries
 from hpc_mpi.storage.header import Header
+from hpc_mpi.storage.index import ENTRY, SweepIndex
+from hpc_mpi.storage.pieces import Refresher
 from hpc_mpi.storage.result_file import refuse_foreign_file
-from hpc_mpi.storage.saved import SavedSweep, has_checkpoints, read_checkpoints, read_saved, remove_checkpoints
+from hpc_mpi.storage.result_writer import write_result
 from hpc_mpi.storage.scratch import remove_scratch
+from hpc_mpi.storage.stored_points import read_points
+from hpc_mpi.storage.survey import checkpoint_names, has_checkpoints, read_checkpoints, read_index, remove_checkpoints
 from hpc_mpi.sweep.resume import continued
 
-
-def refreshed(kind: Kind, saved: SavedSweep, header: Header) -> SavedSweep:
-    """The sweep under `header`, with its stale records made again from their functions."""
-    stale = np.flatnonzero(kind.stale(header, saved.records))
-    saved = replace(saved, header=header)
-    if len(stale):
-        saved, refresh = replace(saved, records=saved.records.copy(), tables=None), kind.refresher(header)
-        for index, functions in zip(stale, saved.part(stale).functions(), strict=True):
-            refresh(Point(saved.records[index, ...], functions))
-    return saved
+# A run that finds more checkpoint files than this writes them into the result first. That takes a while, so a
+# few killed runs do not bring it about.
+SPARE_FILES, FILES_PER_RANK = 16, 2
 
 
 class Output:
-    """`saved` is under the job as it goes on. Nothing changes on disk before `begin`."""
+    """`index` is under the job as it goes on. Nothing changes on disk before `begin`."""
 
     def __init__(self, path: Path, kind: Kind, job: Job, fresh: bool, say: Callable[[str], None]) -> None:
         refuse_foreign_file(path)
         self._path, self._kind, self._fresh, self._say = path, kind, fresh, say
-        self._arrived = bytearray()
-        stored = None if fresh else read_saved(path, verify=True)
-        self.is_new = stored is None
+        self._arrived, self._journals = bytearray(), dict[str, int]()
+        stored = None if fresh else read_index(path, verify=True)
+        self.is_new = self._differs = stored is None
         if stored is None:
-            self._saved = SavedSweep.empty(path, kind.header(job))
+            self._index = SweepIndex(path, kind.header(job))
             return
         before = stored.header.job
-        self._saved = refreshed(kind, stored, kind.header(continued(job, before, str(path)), stored.header))
+        self._adopt(replace(stored, header=kind.header(continued(job, before, str(path)), stored.header)))
+        self._differs = bool(stored.damage) or self.header.job != before
         if job.basis != before.basis:
             say(
                 "Keeping the stored basis. On its own, this job would get another one: for that, write to another file."
@@ -55,14 +53,14 @@ class Output:
 
     @property
     def header(self) -> Header:
-        return self._saved.header
+        return self._index.header
 
     @property
-    def saved(self) -> SavedSweep:
+    def index(self) -> SweepIndex:
         if self._arrived:
-            records = np.frombuffer(self._arrived, self.header.record_type)
-            self._saved, self._arrived = self._saved.with_checkpoints(records), bytearray()
-        return self._saved
+            entries, self._arrived = np.frombuffer(self._arrived, ENTRY), bytearray()
+            self._index = self._index.with_checkpoints(entries, tuple(self._journals))
+        return self._index
 
     def begin(self, facts: dict[str, Any], versions: dict[str, str]) -> None:
         """Once the job is known to be sound, and there are points to solve."""
@@ -70,20 +68,25 @@ class Output:
             self._path.unlink(missing_ok=True)
             remove_checkpoints(self._path)
             remove_scratch(parts_folder(self._path))
+        remove_temporaries(parts_folder(self._path))
         header = replace(self.header, facts=self.header.facts | (facts if self.is_new else {}), versions=versions)
         if self.is_new and has_checkpoints(self._path):
             damage = ["The header of the checkpoints is damaged or missing, and is made again."]
-            orphans = read_checkpoints(self._path, header, damage)
-            self._saved = refreshed(self._kind, self._saved.with_checkpoints(orphans), header)
+            self._adopt(self._index.with_checkpoints(*read_checkpoints(self._path, header, damage)))
             self._say(" ".join(damage))
         self._store(header)
 
-    def take(self, record: bytes) -> None:
-        """The record of a point that a group has checkpointed."""
-        self._arrived += record
+    def take(self, journal: str, content: bytes) -> int:
+        """The entries of points that a group has put in its journal. It returns their number."""
+        entries = np.frombuffer(content, ENTRY).copy()
+        entries["source"] = self._journals.setdefault(journal, len(self._journals))
+        self._arrived += entries.tobytes()
+        return len(entries)
 
     def wanted_energies(self) -> list[float]:
-        return self._kind.wanted_energies(self.header, self.saved.records) if self.header.job.adaptive else []
+        if not self.header.job.adaptive:
+            return []
+        return self._kind.wanted_energies(self.header, Refresher(self._kind, self.header).points(self.index).record)
 
     def next_energies(self) -> list[float]:
         """The next round of an adaptive sweep, as far as `max_count` has room for it."""
@@ -99,12 +102,32 @@ class Output:
             self._store(replace(self.header, job=job))
         return energies
 
+    def needs_tidying(self, ranks: int) -> bool:
+        """Whether the result should be written before more is solved. Stale points may take long to refresh."""
+        is_crowded = any(islice(checkpoint_names(self._path), SPARE_FILES + FILES_PER_RANK * ranks, None))
+        return bool(len(self.index.entries)) and (is_crowded or self._has_stale_points())
+
     def result_is_outdated(self) -> bool:
-        if has_checkpoints(self._path) or (on_disk := read_saved(self._path)) is None:
-            return bool(len(self.saved.records))
-        stale = self._kind.stale(self.header, on_disk.records).any()
-        return bool(stale or on_disk.damage) or on_disk.header.job != self.header.job
+        return bool(len(self.index.entries)) and (
+            self._differs or has_checkpoints(self._path) or self._has_stale_points()
+        )
+
+    def write(self, comm: Any, goes_on: bool) -> None:
+        """The other ranks of `comm` call `write_result` meanwhile."""
+        written = write_result(self._path, self.index, self._kind, comm)
+        assert written is not None
+        self._adopt(written)
+        self._differs = False
+        if goes_on:
+            self._store(self.header)
+
+    def _has_stale_points(self) -> bool:
+        pieces = (read_points(self.index.part(rows)).record for rows in self.index.slices())
+        return any(self._kind.stale(self.header, records).any() for records in pieces)
+
+    def _adopt(self, index: SweepIndex) -> None:
+        self._index, self._journals = index, {name: source for source, name in enumerate(index.journals)}
 
     def _store(self, header: Header) -> None:
-        self._saved = replace(self._saved, header=header)
+        self._index = replace(self._index, header=header)
         write_header(parts_folder(self._path), header)

@@ -14,18 +14,18 @@ def duration(seconds: float) -> str:
 
 class Progress:
     def __init__(self, silent: bool = False) -> None:
-        self._silent, self._bar = silent, None
+        self.is_silent, self._bar = silent, None
         self._started = self._last_line = time.monotonic()
         self._first: tuple[float, int] | None = None
 
     def say(self, message: str) -> None:
-        if not self._silent:
+        if not self.is_silent:
             line = message if sys.stderr.isatty() else f"[{time.strftime('%H:%M:%S')}] {message}"
             with suppress(OSError):  # the work goes on though nobody listens
                 print(line, file=sys.stderr, flush=True)
 
     def update(self, done: int, total: int) -> None:
-        if self._silent:
+        if self.is_silent:
             return
         now = time.monotonic()
         first = self._first is None

@@ -1,24 +1,27 @@
 """Dealing out the energies. Each group works through a stretch of its own, where it can reuse its solutions."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 
 class Schedule:
-    def __init__(self, energies: list[float], groups: int, longest: int, whole: bool) -> None:
+    def __init__(self, energies: ArrayLike, groups: int, longest: int, whole: bool) -> None:
         """With `whole`, slices are as long as they may be. Otherwise they shrink, so that groups end together."""
-        self._stretches = [list(map(float, part)) for part in np.array_split(energies, groups)]
+        self._energies = np.asarray(energies, float)
+        self._stops = np.cumsum([len(part) for part in np.array_split(self._energies, groups)])
+        self._starts = np.append(0, self._stops[:-1])
         self._longest, self._whole = longest, whole or groups == 1
 
     def take(self, group: int) -> list[float]:
         """The group's next slice. When its stretch is used up, it takes half of the longest one."""
-        own = self._stretches[group]
-        if not own:
-            other = max(self._stretches, key=len)
-            own += other[len(other) // 2 :]
-            del other[len(other) // 2 :]
-        count = min(self._longest, len(own) if self._whole else -(-len(own) // 2))
-        taken, own[:count] = own[:count], []
-        return taken
+        starts, stops = self._starts, self._stops
+        if starts[group] == stops[group]:
+            other = np.argmax(stops - starts)
+            middle = (starts[other] + stops[other]) // 2
+            starts[group], stops[group], stops[other] = middle, stops[other], middle
+        first, left = starts[group], stops[group] - starts[group]
+        starts[group] += min(self._longest, left if self._whole else -(-left // 2))
+        return list(self._energies[first : starts[group]].tolist())
 
 
 def coarse_to_fine(energies: list[float]) -> list[float]:

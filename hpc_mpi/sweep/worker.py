@@ -2,14 +2,16 @@
 
 import time
 from collections.abc import Callable
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hpc_mpi import stop_signals
 from hpc_mpi.kinds.kind import Kind
 from hpc_mpi.kinds.point_solver import Resources
-from hpc_mpi.storage.checkpoints import write_point
 from hpc_mpi.storage.header import Header
+from hpc_mpi.sweep.logbook import Logbook
 from hpc_mpi.sweep.mailbox import TO_COLLECTOR, TO_GROUP, Mailbox, pause
 from hpc_mpi.sweep.schedule import coarse_to_fine
 from hpc_mpi.sweep.stopping import Stopped
@@ -17,6 +19,8 @@ from hpc_mpi.sweep.stopping import Stopped
 
 class Worker:
     """One per rank of a group. The group's first rank leads, and the others only serve MUMPS."""
+
+    _logbook: Logbook | None = None
 
     def __init__(self, kind: Kind, header: Header, comm: Any, resources: Resources, delegates_fits: bool) -> None:
         self._leads, self._method, self._in_order = resources.group.rank == 0, resources.method, kind.in_order
@@ -44,20 +48,24 @@ class Worker:
             self._solver.serve()
             return
         self._deadline, self._meanwhile = deadline, meanwhile
-        try:
-            self._solve_slices(header, folder)
-        except Stopped as stop:
-            self._mailbox.send(0, "halt", str(stop))
+        with closing(Logbook(folder, header, partial(self._mailbox.send, 0, "points"))) as self._logbook:
+            try:
+                self._solve_slices(header, self._logbook)
+            except Stopped as stop:
+                self._logbook.report()
+                self._mailbox.send(0, "halt", str(stop))
         self._solver.release()
         self._mailbox.send(0, "bye")
         while not (self._ended and self._mailbox.all_sent):
             self._listen()
             pause()
 
-    def _solve_slices(self, header: Header, folder: Path) -> None:
+    def _solve_slices(self, header: Header, logbook: Logbook) -> None:
         shares_factorizations = self._method == "mumps" and header.job.solver.reuse
         while True:
+            self._listen()
             while not self._slices:
+                logbook.report()  # the round may end with these
                 self._heartbeat()
                 pause()
             energies = self._slices.pop(0)
@@ -68,8 +76,7 @@ class Worker:
                     self._mailbox.send(0, "more")
                 self._heartbeat()
                 for point in self._solver.solve(header, batch):
-                    write_point(folder, header, point)
-                    self._mailbox.send(0, "point", point.record.tobytes())
+                    logbook.enter(point)
                     self._finished_points += 1
 
     def _fit_on_collector(self, request: Any) -> Any:
@@ -90,6 +97,8 @@ class Worker:
                 self._ended = True
 
     def _heartbeat(self) -> None:
+        if self._logbook is not None:
+            self._logbook.report_if_due()
         self._listen()
         if self._ended:
             raise Stopped("the collector")

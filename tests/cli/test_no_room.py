@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import COMMAND, assert_same_sweep, cli, hydrogen, python, saved, solve, sweep
+from support import COMMAND, assert_same_sweep, checkpoints, cli, hydrogen, python, saved, solve, sweep
 
 import hpc_mpi
 
@@ -42,7 +42,7 @@ def on_small_disk(kilobytes, script):
 def test_a_run_past_the_limit_fails_cleanly_and_goes_on(original, kilobytes, options):
     said = limited(kilobytes, f"run {saved(JOB)}", **options)
     assert ("File too large" in said, "ulimit -f" in said, "Traceback" in said) == (True, True, False)
-    assert len(list(Path("job.h5.parts").glob("*.point"))) == (12 if kilobytes else 0)
+    assert min(12, kilobytes // 8) <= len(checkpoints()) <= kilobytes  # a point has 4 kB
     assert_same_sweep(solve(JOB, "job.h5"), hpc_mpi.open_result(original), 1e-6)
 
 

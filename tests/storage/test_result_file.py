@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray
-from support import ROOT, assert_close, assert_same_sweep, cli, columns, helium, hydrogen, solve
+from support import ROOT, assert_close, assert_same_sweep, columns, command, helium, hydrogen, solve
 
 import hpc_mpi
 
@@ -97,13 +97,13 @@ def test_a_link_to_a_result_is_followed():
 def test_extract_fits_again_with_no_solve():
     paper = {"method": "paper", "wronskian": "H*", "window": [8, 19], "n_max": 1}
     first = solve(helium(["28 eV", "36 eV"]), "job.h5")
-    cli(
+    command(
         "extract", "job.h5", "-o", "paper.h5", "--method", "paper", "--wronskian", "H*", "--window", 8, 19, "--n-max", 1
     )
     assert_same_sweep(hpc_mpi.open_result("paper.h5"), solve(helium(["28 eV", "36 eV"], extraction=paper)), 1e-7)
-    cli("extract", "paper.h5", "--method", "improved", "--window", "auto", "--n-max", 5)
+    command("extract", "paper.h5", "--method", "improved", "--window", "auto", "--n-max", 5)
     assert_same_sweep(hpc_mpi.open_result("paper.h5"), first)
-    assert "exists already" in cli("extract", "job.h5", "-o", "paper.h5", status=2).stderr
+    assert "exists already" in command("extract", "job.h5", "-o", "paper.h5", status=2).stderr
 
 
 def test_other_extraction_settings_in_the_job_refit_the_stored_points():
@@ -126,7 +126,7 @@ def test_every_released_format_opens_whole_and_goes_on(folder):
     assert (len(result.sigma), result.pending) == (3, 1)
     assert_close(result.sigma, exported["sigma"], 1e-10)
     assert_close(result.beta[4], exported["beta4"], 1e-10)
-    assert "3 points are done, 1 to go" in cli("run", "job.toml").stderr
+    assert "3 points are done, 1 to go" in command("run", "job.toml").stderr
     with warnings.catch_warnings(action="ignore"):
         resumed, fresh = hpc_mpi.open_result("job.h5"), solve(hpc_mpi.load_job("job.toml"))
     assert_close(resumed.sigma, fresh.sigma, 1e-6)

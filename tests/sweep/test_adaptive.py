@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import assert_same_sweep, cli, helium, hydrogen, saved, solve, sweep
+from support import assert_same_sweep, cli, command, helium, hydrogen, saved, solve, sweep
 
 import hpc_mpi
 
@@ -29,11 +29,11 @@ def test_a_resonance_a_thousand_times_narrower_than_the_grid_is_found():
 def test_it_restarts_onto_the_same_points():
     job = hydrogen(adaptive("7.5 eV", "12 eV"))
     stops = 0
-    while cli("run", saved(job), "--max-time", f"{0.02 * 2**stops}s", status=None).returncode == 75:
+    while command("run", saved(job), "--max-time", f"{0.02 * 2**stops}s", status=None).returncode == 75:
         stops += 1
     assert stops
     assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(job))
-    assert " 0 to go" in cli("run", "job.toml").stderr
+    assert " 0 to go" in command("run", "job.toml").stderr
 
 
 def test_the_cap_on_points_is_reported_and_can_be_raised():

@@ -16,6 +16,7 @@ from support import (
     finish,
     helium,
     hydrogen,
+    is_writing,
     python,
     saved,
     solve,
@@ -40,12 +41,12 @@ def ranks_of(launcher):
 
 def run_and_kill(job, random, goal):
     """Kill the launcher or a rank once `goal` points are done, or with no goal while the result is written."""
-    temporary = Path("job.h5.parts/result.tmp")
-    temporary.unlink(missing_ok=True)
+    for temporary in Path("job.h5.parts").glob("*.tmp"):
+        temporary.unlink()
     process, at_start = start("run", saved(job), ranks=2), len(checkpoints())
     wait_until(lambda: len(ranks_of(process)) == 2)
     victim = random.choice([process.pid, *ranks_of(process)])
-    is_time = temporary.exists if goal is None else lambda: len(checkpoints()) > max(goal, at_start)
+    is_time = is_writing if goal is None else lambda: len(checkpoints()) > max(goal, at_start)
     wait_until(lambda: is_time() or process.poll() is not None)
     time.sleep(random.uniform(0, 0.02))
     done = len(checkpoints())
@@ -68,7 +69,7 @@ def test_kill_9_at_seeded_moments(seed):
 
 
 @pytest.mark.parametrize("rank", [0, 1])
-@pytest.mark.parametrize("where", ["prepare", "project", "write_point", "_write_functions"])
+@pytest.mark.parametrize("where", ["prepare", "project", "enter", "_write_share"])
 def test_an_exception_on_one_rank_ends_them_all(where, rank):
     code = f"""
 import sys
@@ -84,9 +85,7 @@ if launched_rank() == {rank}:
 sys.exit(main())
 """
     job = (
-        helium("15 eV", solver={"method": "mumps", "ranks_per_group": 2})
-        if where == "prepare"
-        else hydrogen(sweep(200))
+        helium("15 eV", solver={"method": "mumps", "ranks_per_group": 2}) if where == "prepare" else hydrogen(sweep(20))
     )
     log = python(code, "run", saved(job), ranks=2, status=1).stderr
     assert f"rank {rank} failed" in log

@@ -2,7 +2,7 @@
 
 import h5py
 import pytest
-from support import assert_same_sweep, cli, helium, hydrogen, python, saved, solve, sweep
+from support import assert_same_sweep, cli, command, helium, hydrogen, python, saved, solve, sweep
 
 import hpc_mpi
 from hpc_mpi.planning.rank_groups import choose_groups, rank_groups
@@ -58,7 +58,7 @@ assert len(result.sigma) == 4 + half
 
 def test_a_reading_command_under_mpirun_prints_once():
     solve(hydrogen(), "job.h5")
-    assert cli("export", "job.h5", ranks=2).stdout == cli("export", "job.h5").stdout
+    assert cli("export", "job.h5", ranks=2).stdout == command("export", "job.h5").stdout
 
 
 def test_blas_threads_fit_the_cores_of_each_rank():

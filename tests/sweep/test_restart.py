@@ -9,9 +9,11 @@ from support import (
     checkpoints,
     cli,
     columns,
+    command,
     finish,
     helium,
     hydrogen,
+    leave_in_journals,
     python,
     saved,
     solve,
@@ -23,17 +25,10 @@ from support import (
 import hpc_mpi
 
 
-def killed_midway(job, points=5):
-    process = start("run", saved(job))
-    wait_until(lambda: len(checkpoints()) >= points)
-    process.kill()
-    finish(process, -signal.SIGKILL)
-
-
 def test_a_finished_sweep_is_one_file_and_is_not_computed_again():
-    cli("run", saved(hydrogen()))
+    command("run", saved(hydrogen()))
     before = Path("job.h5").stat().st_mtime_ns
-    assert "6 points are done, 0 to go" in cli("run", "job.toml").stderr
+    assert "6 points are done, 0 to go" in command("run", "job.toml").stderr
     assert sorted(path.name for path in Path().iterdir()) == ["job.h5", "job.toml"]
     assert Path("job.h5").stat().st_mtime_ns == before
 
@@ -78,7 +73,7 @@ def test_fresh_starts_over():
     solve(hydrogen(), "job.h5")
     other = hydrogen("9 eV", basis={"r0": 41})
     cli("run", saved(other), status=2, ranks=2)
-    cli("run", "job.toml", "--fresh")
+    command("run", "job.toml", "--fresh")
     assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(other))
 
 
@@ -87,33 +82,18 @@ def test_a_tighter_tolerance_solves_the_rough_points_again():
     assert solve(helium("15 eV", solver={"tolerance": 1e-9}), "job.h5").to_xarray().residual < 1e-9
 
 
-def test_damaged_checkpoints_are_reported_and_computed_again():
-    job = hydrogen(sweep(300))
-    killed_midway(job)
-    flipped, cut, emptied = checkpoints()[:3]
-    content = bytearray(flipped.read_bytes())
-    content[-20] ^= 1
-    flipped.write_bytes(content)
-    cut.write_bytes(cut.read_bytes()[:100])
-    emptied.write_bytes(b"")
-    assert cli("run", "job.toml").stderr.count("is damaged") == 3
-    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(job))
-
-
 def test_a_damaged_header_loses_no_checkpoint():
-    job = hydrogen(sweep(300))
-    killed_midway(job)
-    done = len(checkpoints())
+    leave_in_journals(hydrogen(sweep(3)))
     Path("job.h5.parts/header").write_bytes(b"garbage")
-    assert f"] {done}/300 points" in cli("run", "job.toml").stderr
-    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(job))
+    assert "] 3/5 points" in command("run", saved(hydrogen(sweep(5)))).stderr
+    assert_same_sweep(hpc_mpi.open_result("job.h5"), solve(hydrogen(sweep(5))))
 
 
 def test_checkpoints_beside_the_result_of_another_sweep_are_refused():
-    killed_midway(hydrogen(sweep(300)))
-    solve(hydrogen(basis={"theta": 0.5}), "other.h5")
+    leave_in_journals(hydrogen("9 eV"))
+    solve(hydrogen("9 eV", basis={"theta": 0.5}), "other.h5")
     Path("other.h5").rename("job.h5")
-    assert "another sweep" in cli("export", "job.h5", status=2).stderr
+    assert "another sweep" in command("export", "job.h5", status=2).stderr
 
 
 def test_a_damaged_row_of_the_result_is_computed_again():
@@ -122,24 +102,24 @@ def test_a_damaged_row_of_the_result_is_computed_again():
     solve(hydrogen(), "job.h5")
     with h5py.File("job.h5", "r+") as file:
         file["restart/functions"][2, 0, 5] = 1
-    assert "5 points are done, 1 to go" in cli("run", saved(hydrogen())).stderr
+    assert "5 points are done, 1 to go" in command("run", saved(hydrogen())).stderr
     assert hpc_mpi.open_result("job.h5").pending == 0
 
 
-def test_a_running_sweep_refuses_a_second_and_can_be_read():
+def test_a_running_sweep_refuses_a_second_and_can_be_read(monkeypatch):
+    monkeypatch.setattr("hpc_mpi.storage.lock.PATIENCE_SECONDS", 0)
     process = start("run", saved(hydrogen(sweep(20000))))
     wait_until(lambda: len(checkpoints()) > 20)
     process.send_signal(signal.SIGSTOP)
     try:
-        second, fresh = start("run", "job.toml"), start("run", "job.toml", "--fresh")
         done = len(checkpoints())
-        assert f"{done} done, 0 flagged, 0 failed, {20000 - done} left" in cli("status", "job.h5").stdout
-        exported = cli("export", "job.h5")
+        assert f"{done} done, 0 flagged, 0 failed, {20000 - done} left" in command("status", "job.h5").stdout
+        exported = command("export", "job.h5")
         assert (np.diff(columns(exported.stdout)["photon_eV"]) > 0).sum() == done - 1
         assert "unfinished" in exported.stderr
-        cli("plot", "job.h5")
-        assert "Another run" in finish(second, 2).stderr
-        assert "Another run" in finish(fresh, 2).stderr
+        command("plot", "job.h5")
+        for words in ((), ["--fresh"]):
+            assert "Another run" in command("run", "job.toml", *words, status=2).stderr
     finally:
         process.kill()
     assert (Path("job.png").exists(), len(checkpoints())) == (True, done)

@@ -20,5 +20,5 @@ DERIVED_FLAGS: dict[str, Flags] = {
 }
 
 
-def cures(quantity: str, status: Array) -> list[str]:
-    return cure_lines(DERIVED_FLAGS.get(quantity, {}), status)
+def cures(quantity: str, status: Array) -> str:
+    return "\n".join(cure_lines(DERIVED_FLAGS.get(quantity, {}), status))

@@ -17,7 +17,6 @@ from hpc_mpi.job.records import Point
 from hpc_mpi.jobfile.light_table import read_colours
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.kinds.ionization.adaptive import wanted_energies
-from hpc_mpi.kinds.ionization.analysis.reports import closing_lines
 from hpc_mpi.kinds.ionization.analysis.tabulated import tabulated
 from hpc_mpi.kinds.ionization.analysis.variables import result_groups
 from hpc_mpi.kinds.ionization.extraction.fit import Fitter
@@ -106,12 +105,9 @@ class Ionization(Kind):
     def groups(self, header: Header, records: Array) -> dict[str, Group]:
         return result_groups(layout_of(header), records)
 
-    def summary(self, header: Header, records: Array) -> list[str]:
-        return closing_lines(layout_of(header), records)
-
     def result(self, saved: "SavedSweep") -> SweepResult:
         from hpc_mpi.kinds.ionization.analysis.radial import strongest_functions  # these import h5py
         from hpc_mpi.kinds.ionization.result import Result
 
         sweep = tabulated(layout_of(saved.header), saved)
-        return Result(sweep, radial=strongest_functions(sweep))
+        return Result(sweep, radial={} if saved.is_piece else strongest_functions(sweep))

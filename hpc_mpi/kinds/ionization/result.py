@@ -27,6 +27,7 @@ from hpc_mpi.results.columns import Columns, Directions, Options
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.flags import SOUND, count_words
 from hpc_mpi.results.result import FigurePath, SweepResult
+from hpc_mpi.results.statements import Statement
 from hpc_mpi.results.variables import as_dataset, solve_variables
 
 Value = TypeVar("Value")
@@ -180,6 +181,9 @@ class Result(SweepResult):
     def _accuracy(self) -> list[str]:
         return list(reports.accuracy_report(self._sweep))
 
+    def _summary(self) -> list[str]:
+        return reports.closing_lines(self._sweep)
+
     def _damage(self) -> list[str]:
         return self._sweep.saved.damage
 
@@ -199,7 +203,7 @@ class Result(SweepResult):
         columns, status = chosen_columns(self._sweep, self._table, options)
         notes = self._remarks(status)
         if last := [name for name in ("rate", "yield") if name in columns]:
-            notes += cures(last[-1], columns[f"{last[-1]}_status"])
+            notes.append(Statement(cures, last[-1], np.unique(columns[f"{last[-1]}_status"])))
         if self.job.light.second is not None:
             notes.insert(
                 0, f"This is {self._table.process.name}. With both colours counted, σ is in {self.sigma_unit}."
@@ -240,5 +244,5 @@ def _copied(estimate: Estimate) -> Estimate:
 def _warned(what: str, estimate: Estimate) -> Estimate:
     if len(doubtful := estimate.status[~np.isin(estimate.status, SOUND)]):
         said = f"Some {what} cannot be trusted: {count_words(doubtful)}. See their status."
-        warnings.warn(" ".join([said, *cures(what.removesuffix("s"), doubtful)]), ResultWarning, 3)
+        warnings.warn(" ".join([said, *cures(what.removesuffix("s"), doubtful).splitlines()]), ResultWarning, 3)
     return _copied(estimate)

@@ -14,6 +14,7 @@ from hpc_mpi.results.columns import Columns, Options, estimate_columns
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.flags import FLAGS, LARGEST_TRUSTED_ERROR, Flag, first_doubt
 from hpc_mpi.results.result import FigurePath
+from hpc_mpi.results.statements import Statement
 from hpc_mpi.results.table_result import TableResult, status_variable, with_error
 from hpc_mpi.storage.datasets import Variable
 
@@ -126,12 +127,11 @@ class ResponseResult(TableResult):
         return found | status_variable(verdicts)
 
     def _findings(self) -> list[str]:
-        found = self.crossings
         lines = [
             f"A {each.kind} wavelength is {each.wavelength_nm:.9g} ± {each.error_nm:.1e} nm ({each.photon_ev:.9g} eV)."
-            for each in found[:MOST_CROSSINGS_SAID]
+            for each in self.crossings
         ]
-        return lines + [f"`export --crossings` lists all {len(found)}."] * (len(found) > len(lines))
+        return [Statement(_first_crossings, np.array(lines))] if lines else []
 
     def _export(self, options: Options) -> tuple[Columns, list[str]]:
         self._refuse(options, "crossings" if options.crossings else "intensity")
@@ -150,6 +150,11 @@ class ResponseResult(TableResult):
         from hpc_mpi.kinds.response.figure import response_overview
 
         return response_overview(self, path, log_energy)
+
+
+def _first_crossings(lines: Array) -> str:
+    rest = [f"`export --crossings` lists all {len(lines)}."] * (len(lines) > MOST_CROSSINGS_SAID)
+    return "\n".join([*lines[:MOST_CROSSINGS_SAID], *rest])
 
 
 def _complex(name: str, value: Array, error: Array, what: str) -> dict[str, Variable]:

@@ -1,14 +1,11 @@
 """The channel functions that a result keeps in memory, so that its plot needs no file."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
-from hpc_mpi.storage.result_file import open_result_file
-from hpc_mpi.storage.saved import IN_CHECKPOINT, SavedSweep
 
 MOST_POINTS = 4000
 MOST_BYTES = 32e6
@@ -32,19 +29,5 @@ def strongest_functions(sweep: TabulatedSweep) -> dict[str, RadialFunctions]:
         points = points[np.linspace(0, len(points) - 1, min(len(points), most)).round().astype(int)]
         own = np.isin(layout.step_of_wave, layout.steps_at(table.process.node))
         waves = np.argmax(np.nan_to_num(abs(sweep.saved.records["outgoing"][points])) * own, axis=1)
-        coefficients = np.empty((len(points), splines), complex)
-        for place, function in _read(sweep.saved.part(points), waves):
-            coefficients[place] = function
-        kept[name] = RadialFunctions(points, waves, coefficients)
+        kept[name] = RadialFunctions(points, waves, sweep.saved.one_function_each(points, waves))
     return kept
-
-
-def _read(saved: SavedSweep, waves: Array) -> Iterator[tuple[int, Array]]:
-    """One wave of each record, with the record's place. A result file need not give up the other waves."""
-    loose, filed = np.flatnonzero(saved.rows == IN_CHECKPOINT), np.flatnonzero(saved.rows != IN_CHECKPOINT)
-    for place, functions in zip(loose, saved.part(loose).functions(), strict=True):
-        yield place, functions[waves[place]]
-    if len(filed):
-        with open_result_file(saved.path) as file:
-            for place in filed:
-                yield place, file.functions((saved.rows[place], waves[place]))
