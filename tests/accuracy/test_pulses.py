@@ -74,17 +74,34 @@ def test_a_sin2_pulse_on_resonance():
     assert result.yields.error < 1e-4 * exact
 
 
+def pump_and_probe(gauge, delays, **tables):
+    probe = {"duration": "2 fs", "intensity": "1e9 W/cm2", "shape": "sin2", "delay": [f"{t} fs" for t in delays]}
+    pulses = light(1, 12.4, 2, pulse={"shape": "sin2"}, second={"energy": "8 eV", "pulse": probe}, gauge=gauge)
+    return solve(atom="H", light=pulses, **tables)
+
+
 def test_pump_and_probe_in_either_order():
-    """The velocity form drops the probe's far red wing, and its bar does not show that. docs/pulses.md says so."""
-    probe = {"duration": "2 fs", "intensity": "1e9 W/cm2", "shape": "sin2", "delay": ["-1 fs", "4 fs"]}
-    pulses = light(1, 12.4, 2, pulse={"shape": "sin2"}, second={"energy": "8 eV", "pulse": probe})
-    result, velocity = (solve(atom="H", light=pulses | {"gauge": gauge}) for gauge in ("length", "velocity"))
-    t, exact = np.linspace(-160, 280, 6001), []
-    for delay in result.delay_fs:
+    t, exact, delays = np.linspace(-160, 280, 6001), [], (-1, 4)
+    for delay in delays:
         fields = sin2(t, 12.4, 2), sin2(t, 8, 2, delay)
         exact.append(sum(two_photon_yields([fields, fields[::-1]], t).values()))
-    assert_within_bars(result.yields, np.array([exact]), 1e-5, slack=1e-5)  # by so much it moves with its box
-    assert_close(velocity.yields.value, [exact], 1e-4)
+    for gauge in ("length", "velocity"):
+        result = pump_and_probe(gauge, delays)
+        assert_within_bars(result.yields, np.array([exact]), 1e-5, slack=1e-5)  # by so much it moves with its box
+
+
+def test_the_red_wing_of_a_short_probe_ionizes_alike_in_both_gauges():
+    """It reaches down to zero frequency, and takes 1e-4 of the yield from Rydberg states."""
+    length, velocity = (pump_and_probe(gauge, [4], basis={"r0": 100}).yields for gauge in ("length", "velocity"))
+    assert velocity.status == "ok"
+    assert_within_bars(velocity, length.value, 3e-5)
+
+
+def test_four_cycles_above_threshold():
+    """The wing near zero frequency gives 1% of this yield."""
+    t = np.linspace(-60, 60, 2001)
+    exact = sum(two_photon_yields([(sin2(t, 15, 1),) * 2], t).values())
+    assert_within_bars(solve(atom="H", light=light(2, 15, 1, pulse={"shape": "sin2"})).yields, exact, 2e-4)
 
 
 def test_one_photon_at_the_threshold_is_the_average_of_sigma():

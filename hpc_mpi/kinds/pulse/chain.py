@@ -1,6 +1,7 @@
 """The driven chain in a pulse: i dΨ_j/dt = H Ψ_j + field(t) D Ψ_(j−1), with each step in a reduced space."""
 
 from functools import partial
+from itertools import product
 from math import sqrt
 from typing import NamedTuple
 
@@ -19,13 +20,18 @@ from hpc_mpi.systems.system import BoundState
 
 
 class _Feed(NamedTuple):
-    """A term of a step's source: the state of the `earlier` step, times the fields to these `powers`."""
+    """A term of a step's source: the state of the `earlier` step, times the fields or the kicks to these `powers`."""
 
     earlier: int
     coefficient: complex
     powers: Array
     link: ProjectedOperator
     to_readers: ProjectedOperator
+    is_kick: bool
+
+    def strength(self, times: Times) -> Array:
+        fields = times.kicks if self.is_kick else times.fields
+        return np.asarray(self.coefficient * np.prod(fields.T**self.powers, axis=1))
 
 
 Terms = list[tuple[ProjectedOperator, Array]]
@@ -37,10 +43,14 @@ def tested(terms: Terms) -> Array:
 
 
 class Evolution(NamedTuple):
-    """By step, the damped states as [time, vector], and the damped sources as the readers test them."""
+    """By step, the damped states as [time, vector], and the damped sources as the readers test them.
+
+    `drives` are the same sources as the states' own spaces test them.
+    """
 
     times: Times
     sources: dict[int, Terms]
+    drives: dict[int, Terms]
     states: dict[int, Array]
 
     def at_real_energies(self, step: int, detunings: Array) -> Array:
@@ -68,26 +78,24 @@ class PulsedChain:
         self._feeds: list[list[_Feed]] = [[] for _ in layout.steps]
         added = gauge_terms(atom, operators.splines, layout.steps, gauge)
         for index, step in enumerate(layout.steps):
-            for earlier, _, coefficient in step.sources:
-                route = gauge, layout.steps[earlier].symmetry, step.symmetry
-                factor = coefficient * atom.coupling(gauge) * (1 if gauge == "length" else -1j)
-                self._feed(
-                    index,
-                    earlier,
-                    factor,
-                    partial(operators.dipole, *route),
-                    partial(operators.transposed_dipole, *route),
-                )
+            for (earlier, _, coefficient), form in product(step.sources, dict.fromkeys((gauge, "length"))):
+                route = form, layout.steps[earlier].symmetry, step.symmetry
+                factor = coefficient * atom.coupling(form) * (1 if form == "length" else -1j)
+                dipoles = partial(operators.dipole, *route), partial(operators.transposed_dipole, *route)
+                self._feed(index, earlier, factor, *dipoles, is_kick=form != gauge)
             for earlier, matrix in added.get(index, {}).items():
-                self._feed(index, earlier, 1, matrix.dot, matrix.dot)
+                self._feed(index, earlier, 1, matrix.dot, matrix.dot, is_kick=False)
 
-    def _feed(self, index: int, earlier: int, factor: complex, forward: Operator, backward: Operator) -> None:
+    def _feed(
+        self, index: int, earlier: int, factor: complex, forward: Operator, backward: Operator, is_kick: bool
+    ) -> None:
         steps, source = self._layout.steps, self._states[earlier]
         links = (
             ProjectedOperator(source, self._states[index], forward, backward),
             ProjectedOperator(source, self._readers[index], forward, backward, plain=True),
         )
-        self._feeds[index].append(_Feed(earlier, factor, np.subtract(steps[index].node, steps[earlier].node), *links))
+        powers = np.subtract(steps[index].node, steps[earlier].node)
+        self._feeds[index].append(_Feed(earlier, factor, powers, *links, is_kick))
 
     @property
     def spaces(self) -> list[ReducedSpace]:
@@ -95,16 +103,12 @@ class PulsedChain:
 
     def evolve(self, omega: float, times: Times, grow: bool) -> Evolution:
         layout, last = self._layout, self._layout.job.light.processes[-1].node
-        evolution = Evolution(times, {}, {0: self._initial * times.damping[:, None] + 0j})
+        evolution = Evolution(times, {}, {}, {0: self._initial * times.damping[:, None] + 0j})
         for index, step in list(enumerate(layout.steps))[1:]:
-            feeds = self._feeds[index]
-            driven = [
-                (each.coefficient * np.prod(times.fields.T**each.powers, axis=1))[:, None]
-                * evolution.states[each.earlier]
-                for each in feeds
-            ]
+            feeds = [each for each in self._feeds[index] if not each.is_kick or each.strength(times).any()]
+            driven = [each.strength(times)[:, None] * evolution.states[each.earlier] for each in feeds]
             evolution.sources[index] = [(each.to_readers, states) for each, states in zip(feeds, driven, strict=True)]
-            terms = [(each.link, states) for each, states in zip(feeds, driven, strict=True)]
+            terms = evolution.drives[index] = [(each.link, states) for each, states in zip(feeds, driven, strict=True)]
             if step.node != last:
                 energies = layout.energy(step.node, omega) + times.detunings + 1j * times.epsilon
                 in_series = [(link, times.to_detunings(states)) for link, states in terms]
@@ -156,8 +160,7 @@ class PulsedChain:
                 population += self._states[index].populations(states) / mass
                 continue
             # Unlike ⟨Ψ|Ψ⟩, the sum over ⟨Ψ|source⟩ counts what has left the box too.
-            terms = zip(self._feeds[index], evolution.sources[index], strict=True)
-            source = tested([(feed.link, damped) for feed, (_, damped) in terms])[:, PROBES:][:, : states.shape[1]]
+            source = tested(evolution.drives[index])[:, PROBES:][:, : states.shape[1]]
             exchange = (states.conj() * source).sum(axis=1) / times.damping
             population += np.cumsum(2 * exchange.imag) * times.step
             shift += exchange.real

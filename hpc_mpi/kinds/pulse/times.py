@@ -8,7 +8,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.fft import next_fast_len
-from scipy.special import erf
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.physics.light import Node
@@ -18,7 +17,10 @@ MOST_TIMES = 30_000
 _DAMPING = 3.0  # ε times half the time with light. Errors grow by up to its exponential
 _PERIOD, _COARSE_PERIOD = 6.2, 5.6  # in the same halves. exp(−ε · period) of a state is left for the next one
 _COARSE_BAND = 0.8
-_RINGING = 30  # radians of the carrier, for which the vector potential may outlast the field
+_MARGIN = 30  # radians of the carrier before and after a pulse. They leave its kick room to be slow
+_KICK_WIDTHS = 4.0  # a kick is a Gaussian that has fallen to exp(−this²) at the ends
+_FAINTEST_KICK = 1e-8  # of the field
+_ZERO_FREQUENCY = 1e-7  # of the carrier
 
 
 def sample_count(pulses: Sequence[Pulse], omegas: Array, photons: Node, delay: float, coarse: bool = False) -> int:
@@ -29,12 +31,16 @@ def sample_count(pulses: Sequence[Pulse], omegas: Array, photons: Node, delay: f
 
 def _ends(pulses: Sequence[Pulse], omegas: Array, delay: float) -> Array:
     """[colour, start or stop]."""
-    halves = np.array([pulse.half_length for pulse in pulses]) + _RINGING / abs(omegas)
+    halves = np.array([pulse.half_length for pulse in pulses]) + _MARGIN / abs(omegas)
     return np.array([0, delay])[: len(pulses), None] + halves[:, None] * [-1, 1]
 
 
 class Times:
-    """`t` are those with light. `fields` [colour, t] are for E0 = 1, without their carriers. `coarse` checks them."""
+    """`t` are those with light. `fields` [colour, t] are for E0 = 1, without their carriers. `coarse` checks them.
+
+    In the velocity form `fields` are vector potentials. The area of a pulse's field would leave one that never ends, so
+    that part, the *kick*, stays an electric field: H = (p + A)²/2 + V + kick·r. Only a pulse of few cycles has `kicks`.
+    """
 
     def __init__(
         self, pulses: Sequence[Pulse], omegas: Array, photons: Node, delay: float, gauge: str, coarse: bool = False
@@ -46,19 +52,24 @@ class Times:
         self.detunings = 2 * np.pi * np.fft.fftfreq(self._count, self.step)
         self.epsilon, fields = _DAMPING / half, []
         for pulse, omega, (start, stop) in zip(pulses, omegas, ends - ends.min() - half, strict=True):
-            field = pulse.envelope(every - (start + stop) / 2) / 2
+            t = every - (start + stop) / 2
+            field = pulse.envelope(t) / 2
             field = field if omega > 0 else field.conj()
-            field = field if gauge == "length" else self._vector_potential(field, omega)
-            fields.append(field * (every > start) * (every < stop))
-        self._lit = np.any(fields, axis=0)
-        self.t, self.fields = every[self._lit], np.array(fields)[:, self._lit]
+            parts = (field, 0 * field) if gauge == "length" else self._potential_and_kick(field, omega, t, stop - start)
+            fields.append(np.array(parts) * (every > start) * (every < stop))
+        self._lit = np.any(fields, axis=(0, 1))
+        self.t, (self.fields, self.kicks) = every[self._lit], np.swapaxes(fields, 0, 1)[..., self._lit]
         self.damping = np.exp(-self.epsilon * self.t)
 
-    def _vector_potential(self, field: Array, omega: float) -> Array:
-        """E = −dA/dt. What little of the spectrum comes near zero frequency is left out."""
-        relative = np.maximum(1 + self.detunings / omega, 1e-3)
-        kept = (1 + erf((relative - 0.22) / 0.05)) / 2
-        return np.fft.fft(np.fft.ifft(field) * kept / (1j * omega * relative))
+    def _potential_and_kick(self, field: Array, omega: float, t: Array, length: float) -> tuple[Array, Array]:
+        """E = −dA/dt + kick, at times `t` from the middle of the pulse. Both end within its `length`."""
+        frequencies, carrier = omega + self.detunings, np.exp(-1j * omega * (t - t[0]))
+        bump = np.exp(-((frequencies * length / (4 * _KICK_WIDTHS)) ** 2) - 1j * frequencies * t[0])
+        kick = np.fft.fft(np.mean(field * carrier) * bump)
+        is_zero = abs(frequencies) < _ZERO_FREQUENCY * abs(omega)
+        terms = np.fft.ifft(field - kick) / (1j * np.where(is_zero, 1, frequencies))
+        terms[is_zero] = np.mean(t * (field - kick) * carrier)  # the limit of that ratio
+        return np.fft.fft(terms), kick * (abs(kick).max() > _FAINTEST_KICK)
 
     def to_detunings(self, values: Array) -> Array:
         """Along the first axis."""
