@@ -14,6 +14,7 @@ from hpc_mpi.physics.units import DALTON
 from hpc_mpi.registry import Registry
 
 NEAR_FULL_SHELL = 0.02  # hartree. Nearer than this, a line that only the model has changes a number by tens of per cent
+_QUANTUM_DEFECT_ERROR = 0.01
 
 NOT_IN_THE_BARS = "The error bars leave out how far the model is from the atom."
 
@@ -102,6 +103,11 @@ class Atom(ABC):
     def has_exact_levels(self) -> bool:
         """Whether the rough ones are exact."""
         return False
+
+    def level_doubt(self, energy: Array) -> Array:
+        """How far a rough level near this energy may be from the true one."""
+        spacing = (2 * np.maximum(self.first_threshold - energy, 0)) ** 1.5 / max(1, self.residual_charge)
+        return np.asarray(_QUANTUM_DEFECT_ERROR * spacing * (not self.has_exact_levels))
 
     @property
     def name(self) -> str:

@@ -14,6 +14,8 @@ SOUND = ("ok", "closed")
 LARGEST_TRUSTED_ERROR = 0.03  # relatively. A larger error bar is itself too uncertain, and its leading part is the flag
 
 _MOST_STRETCHES = 6
+# There is no number, or its equations do not hold. A better basis would be a waste, so these words come first.
+_BEYOND_SETTINGS = ("failed", "closed", "occupied", "resonant", "depleted", "intense")
 
 
 class Flag(NamedTuple):
@@ -58,8 +60,9 @@ def first_flag(verdicts: Iterable[tuple[Any, Any]]) -> Array:
 
 
 def first_doubt(*statuses: Array) -> Array:
-    """At each energy, the first word that is not "ok"."""
-    return first_flag((status, status != "ok") for status in statuses)
+    """At each energy, the first word that no setting can cure, or else the first that is not "ok"."""
+    grave = [(status, np.isin(status, _BEYOND_SETTINGS)) for status in statuses]
+    return first_flag(grave + [(status, status != "ok") for status in statuses])
 
 
 def word_counts(status: Array) -> Counter[str]:

@@ -25,6 +25,7 @@ from hpc_mpi.kinds.ionization.records import FIELD_VERSIONS, fit_key, layout_of,
 from hpc_mpi.kinds.ionization.solver import IonizationSolver
 from hpc_mpi.kinds.kind import Kind
 from hpc_mpi.kinds.point_solver import PointSolver, Resources
+from hpc_mpi.kinds.rivals import rivals_in_steady_light
 from hpc_mpi.planning.cost import PYTHON_BYTES, Cost, expected_points, fit_seconds
 from hpc_mpi.planning.defaults import FEWEST_SHELLS
 from hpc_mpi.results.describe import describe_photons
@@ -49,6 +50,9 @@ class Ionization(Kind):
 
     def describe_light(self, job: Job) -> str:
         return describe_photons(job.light)
+
+    def cautions(self, job: Job) -> list[str]:
+        return super().cautions(job) + rivals_in_steady_light(job)
 
     def describe_work(self, job: Job) -> str:
         return f"{super().describe_work(job)}; {len(chain_of(job.atom, job.light)) - 1} solves per energy"

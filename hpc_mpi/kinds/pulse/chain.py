@@ -153,7 +153,7 @@ class PulsedChain:
     def excitation(self, evolution: Evolution, node: Node) -> tuple[float, float, float]:
         """The largest population of a node, what is left of it after the pulse, and how it shifts the initial state."""
         times, mass = evolution.times, self._layout.job.atom.reduced_mass
-        population, shift = np.zeros((2, len(times.t)))
+        population, gain, shift = np.zeros((3, len(times.t)))
         for index in self._layout.steps_at(node):
             states = evolution.states[index] / times.damping[:, None]
             if sum(node) > 1:
@@ -162,6 +162,7 @@ class PulsedChain:
             # Unlike ⟨Ψ|Ψ⟩, the sum over ⟨Ψ|source⟩ counts what has left the box too.
             source = tested(evolution.drives[index])[:, PROBES:][:, : states.shape[1]]
             exchange = (states.conj() * source).sum(axis=1) / times.damping
-            population += np.cumsum(2 * exchange.imag) * times.step
+            gain += 2 * exchange.imag
             shift += exchange.real
-        return float(population.max()), float(population[-1]), float(abs(shift).max())
+        population += times.integral(gain)
+        return times.peak(population), float(population[-1]), float(abs(shift).max())

@@ -14,6 +14,7 @@ _CRAMPED_WEIGHT = 3.0  # in too small a box the error falls only as 1/R0
 _PER_REARRANGEMENT = 0.2  # the change of a yield passes through zero at some energies, and its error does not
 _PER_MISS = 0.1  # in an area most of them cancel, unless the grid was cut short
 _PER_RESIDUAL = 3.0
+_PER_COARSE_PEAK, _PEAK_WITHIN = 2.0, 1e-5  # a peak lies between the times, and two grids may miss it alike
 _LEFT_OUT = 1e-8  # the wings of the spectrum, and what is left of the period before
 
 
@@ -56,6 +57,19 @@ def enter_process(
     if job.atom.ion.highest_open_shell(layout.energy(node, omega)) > layout.shells:
         last = by_shell[-1][0] * layout.shells / 2  # the shells above it, as a series that falls as n⁻³
         errors["shells"][:kappas], errors["shells"][kappas] = last, last * totals[kappas] / totals[0]
+
+
+def enter_population_error(
+    axes: RecordAxes, record: Array, place: tuple[int, int], on_coarse_grid: float, in_twin: float, weight: float
+) -> None:
+    """`place` is the delay and the passed node. The yields must have been entered."""
+    job, node, own = axes.layout.job, axes.passed_nodes[place[1]], record["excitation"][place][0]
+    share = _PER_RESIDUAL * float(record["step_residual"][0]) + _PEAK_WITHIN
+    share += sum(node) * sum(pulse.aliased_share for pulse in job.pulses)
+    error = np.hypot(max(weight, 1) * (in_twin - own), _PER_COARSE_PEAK * (on_coarse_grid - own)) + share * own
+    if sum(node) > 1 and node in [process.node for process in job.light.processes]:  # it misses what has left the box
+        error += record["totals"][place[0], axes.place_of(node), 0] / job.atom.occupancy
+    record["excitation_error"][place] = error
 
 
 def _density_floor(curves: Curves, inexact: float, aliased: float) -> Array:

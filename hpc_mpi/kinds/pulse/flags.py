@@ -10,6 +10,11 @@ PULSE_FLAGS = FLAGS | {
     "decays": Flag(
         "an excited level on the way would emit spontaneously, which is left out.", "Shorten the pulse or delay."
     ),
+    "overlap": Flag(
+        "other photons of this light, absorbed or emitted, give electrons of the same energy, and are left out.",
+        'For the sidebands of a train use light.scheme = "rabbitt", and for ω + 2ω use "omega-2omega". '
+        "Else part the colours, or make the pulses longer.",
+    ),
     "intense": Flag(
         "the light shifts a level by too much of its bandwidth, so lowest order fails.", "Lower the intensity."
     ),

@@ -41,6 +41,7 @@ _SECONDS_PER_TIME, _SECONDS_PER_FILTERED_SPLINE = 2e-5, 2e-5
 
 class Pulses(TableKind):
     tag, schemes, precedence, result_type = "pulse", ("direct",), 1, PulseResult
+    field_versions: ClassVar[Mapping[str, int]] = {"excitation_error": 3}
     keys: ClassVar[Mapping[str, tuple[str, ...]]] = {
         "light": ("pulse",),
         "light.pulse": PULSE_KEYS,

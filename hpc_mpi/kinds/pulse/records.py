@@ -9,9 +9,11 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.ion import Orbital
 from hpc_mpi.chain.layout import Layout
 from hpc_mpi.chain.paths import nodes_of
+from hpc_mpi.job.job import Job
 from hpc_mpi.kinds.pulse.curves import MOST_POINTS, interpolated
 from hpc_mpi.physics.light import Node
 from hpc_mpi.physics.symmetry import ORBITAL_LETTERS
+from hpc_mpi.physics.units import field_strength
 
 ERROR_PARTS = ("basis", "box", "coarse", "inexact", "shells")
 """Each is also the status that it gives."""
@@ -55,6 +57,10 @@ class RecordAxes:
     def passed_nodes(self) -> list[Node]:
         return nodes_of(self.layout.job.light)[:-1]
 
+    def place_of(self, node: Node) -> int:
+        """Among the processes."""
+        return [process.node for process in self.layout.job.light.processes].index(node)
+
     @property
     def fields(self) -> list[tuple[Any, ...]]:
         processes = len(self.delays), len(self.layout.job.light.processes)
@@ -69,7 +75,17 @@ class RecordAxes:
             ("moments", "<f8", (*line, len(self.kappas))),
             ("moments_error", "<f8", (*line, len(self.kappas))),
             ("excitation", "<f8", (len(self.delays), max(1, len(self.passed_nodes)), 3)),  # see the chain
+            ("excitation_error", "<f8", (len(self.delays), max(1, len(self.passed_nodes)))),  # of the first of those
         ]
+
+
+def field_amplitudes(job: Job) -> Array:
+    return field_strength(np.array([pulse.intensity for pulse in job.pulses]))
+
+
+def scale(job: Job, node: Node) -> float:
+    """Of a probability, from fields of amplitude 1 to the job's."""
+    return float(np.prod(field_amplitudes(job) ** (2 * np.array(node))))
 
 
 def joined_spectrum(record: Array, place: tuple[int, int]) -> tuple[Array, Array, Array]:

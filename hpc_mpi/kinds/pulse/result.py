@@ -10,8 +10,8 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.chain.layout import Layout
 from hpc_mpi.errors import InputError
 from hpc_mpi.kinds.pulse.flags import PULSE_FLAGS
-from hpc_mpi.kinds.pulse.records import ERROR_PARTS, RecordAxes, joined_spectrum
-from hpc_mpi.kinds.pulse.validity import scale, validity
+from hpc_mpi.kinds.pulse.records import ERROR_PARTS, RecordAxes, joined_spectrum, scale
+from hpc_mpi.kinds.pulse.validity import doubts, population
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 from hpc_mpi.results.arguments import positive
 from hpc_mpi.results.columns import Columns, Options, estimate_columns
@@ -62,6 +62,12 @@ class PulseResult(TableResult):
     @property
     def population(self) -> Array:
         return self._values("population")
+
+    @property
+    def population_error(self) -> Array:
+        """NaN for the points that release 1.1.0 solved."""
+        error = population(self._axes, self._records, self._node)[1].reshape(self.status.shape)
+        return np.where(self.status == "failed", np.nan, error)
 
     def spectrum(self, index: int = 0, delay_index: int = 0) -> Spectrum:
         """At `photon_ev[index]` and `delay_fs[delay_index]`."""
@@ -134,11 +140,16 @@ class PulseResult(TableResult):
         for place, state in enumerate(axes.ion_states.values(), mean + 1):
             own = factor * totals[..., place], factor * errors[..., place]
             found |= with_error(f"yield_{state}", *own, "1", f"that which leaves the ion in {state}")
-        population, doubts = validity(axes, self._records, self._node)
-        found["population"] = Variable((), population, "1", "most atoms in intermediate states at any time")
+        held, held_error = population(axes, self._records, self._node)
+        found["population"] = Variable((), held, "1", "most atoms in intermediate states at any time")
         leading = np.array(ERROR_PARTS)[np.argmax(parts[..., 0], axis=2)]
         is_rough = ~(errors[..., 0] <= LARGEST_TRUSTED_ERROR * whole)
-        return found | status_variable([("closed", whole == 0), (leading, is_rough), *doubts.items()])
+        grave = doubts(axes, self._records, self._node).items()
+        found |= status_variable([("closed", whole == 0), *grave, (leading, is_rough)])
+        return found | {"population_error": Variable((), held_error, "1", "the error of the population")}
+
+    def _findings(self) -> list[str]:
+        return [f"Where the status is overlap, {PULSE_FLAGS['overlap']}"] * ("overlap" in self.status)
 
     def _groups(self) -> dict[str, Group]:
         lower = {f"/{name}": Group(self.process(name)._stored_variables(), {}) for name in self.processes[:-1]}

@@ -6,7 +6,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.kinds.point_solver import RecordSolver
-from hpc_mpi.kinds.pulse.errors import enter_process
+from hpc_mpi.kinds.pulse.errors import enter_population_error, enter_process
 from hpc_mpi.kinds.pulse.records import RecordAxes
 from hpc_mpi.kinds.pulse.spectra import Spectra
 
@@ -36,8 +36,6 @@ class PulseSolver(RecordSolver):
         self.resources.heartbeat()
         own.chain.residual = 0.0
         evolutions, in_twin = (each.evolutions(omega, axes.delays[index], each is own) for each in (own, twin))
-        for place, node in enumerate(axes.passed_nodes):
-            record["excitation"][index, place] = own.chain.excitation(evolutions[0], node)
         for place, (_, node) in enumerate(own.layout.job.light.processes):
             lines = [
                 (shell, line, twin.line(omega, in_twin, node, shell))
@@ -47,3 +45,8 @@ class PulseSolver(RecordSolver):
             record["step_residual"] = np.maximum(record["step_residual"], own.chain.residual)
             if lines:
                 enter_process(axes, record, (index, place), lines, self.twin.weight)
+        for place, node in enumerate(axes.passed_nodes):
+            found, on_coarse_grid = (own.chain.excitation(each, node) for each in evolutions)
+            checks = on_coarse_grid[0], twin.chain.excitation(in_twin[0], node)[0]
+            record["excitation"][index, place] = found
+            enter_population_error(axes, record, (index, place), *checks, self.twin.weight)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.fft import next_fast_len
+from scipy.interpolate import BarycentricInterpolator
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.physics.light import Node
@@ -17,6 +18,7 @@ MOST_TIMES = 30_000
 _DAMPING = 3.0  # ε times half the time with light. Errors grow by up to its exponential
 _PERIOD, _COARSE_PERIOD = 6.2, 5.6  # in the same halves. exp(−ε · period) of a state is left for the next one
 _COARSE_BAND = 0.8
+_NEIGHBOURS = 6  # on each side, through which a polynomial finds a peak
 _MARGIN = 30  # radians of the carrier before and after a pulse. They leave its kick room to be slow
 _KICK_WIDTHS = 4.0  # a kick is a Gaussian that has fallen to exp(−this²) at the ends
 _FAINTEST_KICK = 1e-8  # of the field
@@ -83,3 +85,18 @@ class Times:
     def transform(self, detunings: Array, damped: Array) -> Array:
         """∫ exp(iΔt) x(t) dt at real energies."""
         return np.exp(np.outer(1j * detunings + self.epsilon, self.t)) @ damped * self.step
+
+    def integral(self, rate: Array) -> Array:
+        """Up to each time, of a real function that vanishes with the light."""
+        terms, turns = self.to_detunings(rate), self.detunings * self.step / 2
+        # The trapezoid rule takes x/tan(x) of each term of the series. This adds the rest.
+        missed = np.divide(1, turns, out=0 * turns, where=turns != 0) - np.tan(np.pi / 2 - turns) * (turns != 0)
+        return np.asarray((np.cumsum(rate) - rate / 2 + self.to_times(0.5j * missed * terms).real) * self.step)
+
+    def peak(self, values: Array) -> float:
+        """The largest value of a smooth function, between the times too."""
+        steps = (self.t - self.t[np.argmax(values)]) / self.step
+        near = abs(steps) < _NEIGHBOURS + 0.5
+        if near.sum() <= 2 * _NEIGHBOURS:  # the light ends here, and nothing changes any more
+            return float(values.max())
+        return float(BarycentricInterpolator(steps[near], values[near])(np.linspace(-1, 1, 1001)).max())

@@ -14,6 +14,7 @@ from hpc_mpi.atoms.radial_levels import lowest_levels
 from hpc_mpi.physics.symmetry import ORBITAL_LETTERS, Symmetry
 
 _SOLVED_LEVELS = 7  # above the core, for each l. Higher ones keep the quantum defect of the last
+_SOLVED_WITHIN = 5e-5  # hartree, for a neutral atom
 _COULOMB_WITHIN, _SAME_FOR_ALL_L = 1e-4, 1e-7  # in units of charge
 _L_OF_THEIR_OWN = 4
 
@@ -52,6 +53,9 @@ class OneElectronAtom(Atom):
         higher = charge / np.sqrt(-2 * solved[-1]) + np.arange(1, n_max - l - len(solved) + 1)
         levels = self.reduced_mass * np.append(solved, -(charge**2) / (2 * higher**2))
         return list(levels[: max(0, n_max - l)].tolist())
+
+    def level_doubt(self, energy: Array) -> Array:
+        return np.minimum(super().level_doubt(energy), _SOLVED_WITHIN * self.residual_charge**2)
 
     @property
     def rough_energy(self) -> float:

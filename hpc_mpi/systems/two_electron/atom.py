@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.atom import Atom
 from hpc_mpi.physics.symmetry import ORBITAL_LETTERS, Symmetry
 from hpc_mpi.systems.two_electron.ion import HydrogenicIon
@@ -11,6 +12,7 @@ from hpc_mpi.systems.two_electron.ion import HydrogenicIon
 # The 1/Z expansion of the 1s² energy, from Z² down, and helium's quantum defects by (l, spin).
 _GROUND_STATE_SERIES = (-1.0, 0.625, -0.157666, 0.008699, -0.000889, -0.001036, -0.000613, -0.000372)
 _HYDRIDE_ENERGY = -0.527751  # at Z = 1 the series converges too slowly
+_GROUND_STATE_WITHIN = 2e-4  # hartree, with the error of a default basis
 _QUANTUM_DEFECTS = {(0, 0): 0.146, (0, 1): 0.306, (1, 0): -0.011, (1, 1): 0.064}
 
 
@@ -49,6 +51,11 @@ class HeliumLike(Atom):
         return [
             replace(self, n=n, l=symmetry.L).rough_energy for n in range(max(symmetry.L, self.spin) + 1, highest + 1)
         ]
+
+    def level_doubt(self, energy: Array) -> Array:
+        """The ground state is known far better than the quantum defects."""
+        is_ground = self.first_threshold - energy > self.residual_charge**2 / 2
+        return np.where(is_ground, _GROUND_STATE_WITHIN, super().level_doubt(energy))
 
     def allows(self, symmetry: Symmetry) -> bool:
         return symmetry.L > 0 or symmetry == (0, 0)

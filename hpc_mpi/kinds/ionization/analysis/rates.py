@@ -7,7 +7,7 @@ from scipy.special import ndtr
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
-from hpc_mpi.kinds.ionization.analysis.near_states import detuning, population
+from hpc_mpi.kinds.ionization.analysis.near_states import change_by_side_lines, detuning, population
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.kinds.lowest_order import shakes_the_electron
@@ -21,6 +21,7 @@ LARGEST_HIGHER_ORDER = 0.05  # what the shift and the population of a near state
 LARGEST_YIELD = 0.1
 LARGEST_BEND = 0.1  # of the rate, across the spectrum of the pulse
 _TAIL_WEIGHT = 0.01
+_SECOND = "intensity of the second colour"
 
 
 def rate(sweep: TabulatedSweep, table: Table, intensity: float, second_intensity: float | None) -> Estimate:
@@ -29,27 +30,27 @@ def rate(sweep: TabulatedSweep, table: Table, intensity: float, second_intensity
     if light.second is None and second_intensity is not None:
         raise InputError("This sweep has one colour: leave out the second intensity.")
     by_colour = np.zeros(len(counts))  # the colours alternate between the swept one and the second
-    if counts[0::2].any():
-        by_colour[0::2] = positive(intensity, "intensity", "W/cm²")
-    if counts[1::2].any():
-        by_colour[1::2] = positive(second_intensity, "intensity of the second colour", "W/cm²")
+    for first, (given, name) in enumerate([(intensity, "intensity"), (second_intensity, _SECOND)]):
+        # In ω + 2ω both colours shine on the atom, though each process takes only one.
+        if counts[first::2].any() or (light.scheme == "omega-2omega" and given):
+            by_colour[first::2] = positive(given, name, "W/cm²")
+    if light.scheme == "rabbitt":  # it lists its dressing field twice, as absorbed and as emitted
+        by_colour *= counts > 0
     omega, field = abs(light.photon_energies(table.photon_energy)), field_strength(by_colour)
     factor = np.prod(photon_flux(by_colour, omega) ** counts, axis=1) / TIME_S
 
     k = np.sqrt(2 * table.electron_energy.max(axis=1, keepdims=True).clip(0))
-    too_strong = shakes_the_electron(field, omega, k) | (
-        _higher_order(sweep, table, field / omega) > LARGEST_HIGHER_ORDER
-    )
+    too_strong = shakes_the_electron(field, omega, k) | (_higher_order(sweep, table, field) > LARGEST_HIGHER_ORDER)
     status = first_doubt(table.status, np.where(too_strong, "intense", "ok"))
     return Estimate(table.sigma * factor, table.sigma_error * factor, status)
 
 
-def _higher_order(sweep: TabulatedSweep, table: Table, vector_potentials: Array) -> Array:
+def _higher_order(sweep: TabulatedSweep, table: Table, fields: Array) -> Array:
     """A rate goes as 1/Δ², and light moves a level against the initial one by up to 1.5 U_p, and empties that."""
     layout, final = sweep.layout, table.process.node
-    # RABBITT lists its dressing field twice, as absorbed and as emitted, and a process has only one of the two.
-    ponderomotive = (vector_potentials**2 / 4) @ (np.array(final) > 0)
-    change = np.zeros(len(ponderomotive))
+    vector_potentials = fields / abs(layout.job.light.photon_energies(table.photon_energy))
+    ponderomotive = (vector_potentials**2 / 4).sum(axis=1)
+    change = change_by_side_lines(sweep, final, fields, 1.5 * ponderomotive)
     with np.errstate(divide="ignore", invalid="ignore"):
         for node in (*layout.nodes_before(final), final):
             change += 3 * ponderomotive / detuning(sweep, node) + 3 * population(sweep, node, vector_potentials)

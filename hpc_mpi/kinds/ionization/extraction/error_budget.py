@@ -152,8 +152,8 @@ class ErrorBudget:
             on_core_share += share * self._on_core_transition(shell, k)
         verdicts: list[tuple[Any, Any]] = [
             ("closed", layout.energy(self._node, self._omega) <= layout.job.atom.first_threshold),
-            ("rydberg", self._causes.get("rydberg", np.zeros(len(records))) > 1),
             ("occupied", layout.passes_full_shell(self._node, self._omega)),
+            ("rydberg", self._causes.get("rydberg", np.zeros(len(records))) > 1),
             ("resonant", records["resonant"][:, self._path_steps].any(axis=1)),
             ("failed", np.isnan(self._total)),
             ("slow", slow_share > SIGNIFICANT_SHARE),
