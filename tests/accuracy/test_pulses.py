@@ -70,7 +70,7 @@ def test_a_sin2_pulse_on_resonance():
     t = np.linspace(-120, 120, 4001)
     exact = sum(two_photon_yields([(sin2(t, 10.3, 2),) * 2], t).values())
     result = solve(atom="H", light=light(2, 10.3, 2, pulse={"shape": "sin2"}))
-    assert_within_bars(result.yields, exact, 1e-5)  # its wings excite Rydberg states that outgrow the box
+    assert_within_bars(result.yields, exact, 1e-6)
     assert result.yields.error < 1e-4 * exact
 
 

@@ -40,7 +40,7 @@ def line_shape(job: Job, photons: Node) -> LineShape:
     if len(shapes) == 1:
         return shapes[0]
     step = max(2 * reach(job, photons) / _MOST_BINS, min(each.detunings[1] - each.detunings[0] for each in shapes))
-    shares = np.convolve(*(_binned(each, step) for each in shapes))
+    shares = np.convolve(_binned(shapes[0], step), _binned(shapes[1], step))
     detunings = (np.arange(len(shares)) - len(shares) // 2) * step
     return LineShape(detunings, shares / step, min(each.duration for each in shapes))
 

@@ -19,6 +19,7 @@ _DAMPING = 3.0  # ε times half the time with light. Errors grow by up to its ex
 _PERIOD, _COARSE_PERIOD = 6.2, 5.6  # in the same halves. exp(−ε · period) of a state is left for the next one
 _COARSE_BAND = 0.8
 _NEIGHBOURS = 6  # on each side, through which a polynomial finds a peak
+_FINER = 4
 _MARGIN = 30  # radians of the carrier before and after a pulse. They leave its kick room to be slow
 _KICK_WIDTHS = 4.0  # a kick is a Gaussian that has fallen to exp(−this²) at the ends
 _FAINTEST_KICK = 1e-8  # of the field
@@ -55,13 +56,20 @@ class Times:
         self.epsilon, fields = _DAMPING / half, []
         for pulse, omega, (start, stop) in zip(pulses, omegas, ends - ends.min() - half, strict=True):
             t = every - (start + stop) / 2
-            field = pulse.envelope(t) / 2
+            field = self._envelope(pulse, t) / 2
             field = field if omega > 0 else field.conj()
             parts = (field, 0 * field) if gauge == "length" else self._potential_and_kick(field, omega, t, stop - start)
             fields.append(np.array(parts) * (every > start) * (every < stop))
         self._lit = np.any(fields, axis=(0, 1))
         self.t, (self.fields, self.kicks) = every[self._lit], np.swapaxes(fields, 0, 1)[..., self._lit]
         self.damping = np.exp(-self.epsilon * self.t)
+
+    def _envelope(self, pulse: Pulse, t: Array) -> Array:
+        """The corners of a sin² pulse give it wings beyond any band. Sampled as it is, they would fold back inside."""
+        if pulse.shape != "sin2":
+            return pulse.envelope(t)
+        terms = np.fft.ifft(pulse.envelope(t[0] + np.arange(_FINER * self._count) * self.step / _FINER))
+        return np.fft.fft(terms[np.rint(np.fft.fftfreq(self._count) * self._count).astype(int)])
 
     def _potential_and_kick(self, field: Array, omega: float, t: Array, length: float) -> tuple[Array, Array]:
         """E = −dA/dt + kick, at times `t` from the middle of the pulse. Both end within its `length`."""
