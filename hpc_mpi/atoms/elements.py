@@ -1,4 +1,4 @@
-"""The elements: their symbols, masses and shells."""
+"""The elements: their symbols and masses."""
 
 import re
 
@@ -12,33 +12,31 @@ _ISOTOPES = (
     "Md258 No259 Lr266 Rf267 Db268 Sg269 Bh270 Hs269 Mt278 Ds281 Rg282 Cn285 Nh286 Fl289 Mc290 Lv293 Ts294 Og294"
 )
 SYMBOLS = tuple(re.findall("[A-Za-z]+", _ISOTOPES))
-_MASS_NUMBERS = tuple(map(float, re.findall("[0-9]+", _ISOTOPES)))
+_MASS_NUMBERS = tuple(map(int, re.findall("[0-9]+", _ISOTOPES)))
 # Atomic Mass Evaluation 2020. Beyond these the mass number is close enough: it moves no level by a relative 4e-8.
-_LIGHT_MASSES = {1: 1.00782503, 2: 4.00260325, 3: 7.01600343, 4: 9.01218306, 5: 11.00930517}
-_MADELUNG_ORDER = sorted(((n, l) for n in range(1, 8) for l in range(min(n, 4))), key=lambda shell: (sum(shell), shell))
-_FROM_S_TO_D = dict.fromkeys((24, 29, 41, 42, 44, 45, 47, 78, 79), 1) | {46: 2}  # the exceptions to that order
+_LIGHT_MASSES = {
+    1: {1: 1.00782503, 2: 2.01410178, 3: 3.01604928},
+    2: {3: 3.01602932, 4: 4.00260325, 6: 6.01888589, 8: 8.03393439},
+    3: {6: 6.01512289, 7: 7.01600343, 8: 8.02248624, 9: 9.02679019, 11: 11.04372358},
+    4: {7: 7.01692871, 9: 9.01218306, 10: 10.01353469, 11: 11.02166108, 12: 12.02692208},
+    5: {8: 8.02460732, 10: 10.01293686, 11: 11.00930517, 12: 12.01435264, 13: 13.01777998},
+}
+_NEUTRONS_OFF, _SHARE_OFF = 10, 0.13  # how far from the commonest isotope the known ones lie, roughly
 
 
 def natural_mass(charge: int) -> float:
     """Of the neutral atom, in daltons."""
-    return _LIGHT_MASSES.get(charge, _MASS_NUMBERS[charge - 1])
+    number = _MASS_NUMBERS[charge - 1]
+    return _LIGHT_MASSES.get(charge, {}).get(number, float(number))
 
 
-def configuration(charge: int, electrons: int) -> dict[tuple[int, int], int]:
-    """The electrons in each shell (n, l) of the ground state, from the inside out. An ion loses the outermost."""
-    shells, left = {}, charge
-    for n, l in _MADELUNG_ORDER:
-        shells[n, l] = min(left, 4 * l + 2)
-        left -= shells[n, l]
-    if moved := _FROM_S_TO_D.get(charge):
-        n = max(n for (n, _), count in shells.items() if count)
-        shells[n, 0] -= moved
-        shells[n - 1, 2] += moved
-    kept, left = {}, electrons
-    for shell in sorted(shells):
-        if count := min(left, shells[shell]):
-            kept[shell], left = count, left - count
-    return kept
+def isotope_mass(charge: int, number: int) -> float | None:
+    """None if there is no such isotope."""
+    if charge in _LIGHT_MASSES:
+        return _LIGHT_MASSES[charge].get(number)
+    commonest = _MASS_NUMBERS[charge - 1]
+    is_known = number > charge + 1 and abs(number - commonest) <= _NEUTRONS_OFF + _SHARE_OFF * commonest
+    return float(number) if is_known else None
 
 
 def ion_name(charge: int, electrons: int) -> str:

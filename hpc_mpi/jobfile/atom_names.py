@@ -4,7 +4,8 @@ import re
 import unicodedata
 from typing import Any
 
-from hpc_mpi.atoms.elements import SYMBOLS, ion_name, natural_mass
+from hpc_mpi.atoms.elements import SYMBOLS, ion_name, isotope_mass, natural_mass
+from hpc_mpi.jobfile.isotope_names import may_be_molecule, split_isotope
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.jobfile.values import closest, is_word, parse_number, tidy
 from hpc_mpi.physics.symmetry import ORBITAL_LETTERS
@@ -37,12 +38,28 @@ def folded_term(typed: Any) -> str:
 def read_name(table: Section, known: str) -> tuple[int, int]:
     """The nuclear charge and the electrons. `known` tells a user who names no element which heavier atoms there are."""
     typed = table.require("name", '"He"')
-    name = folded(typed) if isinstance(typed, str) else ""
+    whole = folded(typed) if isinstance(typed, str) else ""
+    if may_be_molecule(whole):
+        raise table.refusal("name", 'this may be a molecule, and only atoms are solved. For isotopes write "D" or "T"')
+    name, number = split_isotope(whole)
     charge, electrons = _ion_by_numeral(name) or _ion_by_sign(table, name, known)
+    symbol, net = SYMBOLS[charge - 1], charge - electrons
+    if number is not None and isotope_mass(charge, number) is None:
+        cure = 'end a charge with its sign, as in "Li2+"'
+        commonest = f'"{symbol}-{natural_mass(charge):.0f}"'
+        raise table.refusal(
+            "name", f"{symbol} has no isotope of mass {number}: write one such as {commonest}, or {cure}"
+        )
     if electrons < 1:
         options = f"{ion_name(charge, 2)} or {ion_name(charge, 1)}"
-        raise table.refusal("name", f"this has no electrons: did you mean {options}?")
+        isotope = f' A number before the sign is a charge: for the isotope write "{net}{symbol}+".'
+        is_isotope = number is None and net > charge and isotope_mass(charge, net) is not None
+        raise table.refusal("name", f"this has no electrons: did you mean {options}?" + isotope * is_isotope)
     return charge, electrons
+
+
+def named_mass_number(typed: Any) -> int | None:
+    return split_isotope(folded(str(typed)))[1]
 
 
 def _ion_by_numeral(name: str) -> tuple[int, int] | None:
@@ -68,7 +85,17 @@ def _ion_by_sign(table: Section, name: str, known: str) -> tuple[int, int]:
     return _CHARGES[match[1]], _CHARGES[match[1]] - net
 
 
-def read_mass(table: Section, charge: int) -> float | None:
+def read_mass(table: Section, charge: int, of_isotope: bool) -> float | None:
+    """With `of_isotope`, a mass number in the name gives the mass, and the key may only refine it."""
+    if not of_isotope or (number := named_mass_number(table["name"])) is None:
+        return _typed_mass(table, charge)
+    mass = _typed_mass(table, charge) if "mass" in table else isotope_mass(charge, number)
+    if mass is None or round(mass) != number:
+        raise table.refusal("mass", f'atom.name = "{table["name"]}" is the isotope of mass {number}: remove this key')
+    return mass
+
+
+def _typed_mass(table: Section, charge: int) -> float | None:
     typed, natural = table.get("mass", "infinite"), natural_mass(charge)
     if is_word(typed, "infinite") or is_word(str(typed), "inf"):
         return None

@@ -28,6 +28,7 @@ from hpc_mpi.results.describe import describe_polarization, job_card
 from hpc_mpi.results.result import SweepResult
 from hpc_mpi.storage.datasets import Group
 from hpc_mpi.storage.header import Header
+from hpc_mpi.systems.atom_table import notes_on_name
 from hpc_mpi.systems.system import system_of
 
 if TYPE_CHECKING:  # h5py must wait for MPI
@@ -84,7 +85,7 @@ class Kind(KindOfRun):
         return job_card(job)
 
     def cautions(self, job: Job) -> list[str]:
-        return system_of(job.atom).cautions(job)
+        return notes_on_name(job) + system_of(job.atom).cautions(job)
 
     def require_fit(self, what: str) -> None:
         if not self.has_fit:

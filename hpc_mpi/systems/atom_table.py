@@ -1,5 +1,6 @@
 """The [atom] table. It finds the system whose atom this is, and leaves the rest to that."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -7,9 +8,11 @@ from typing import Any
 
 from hpc_mpi.atoms.atom import ATOMS, Atom
 from hpc_mpi.errors import InputError
-from hpc_mpi.jobfile.atom_names import folded_state, read_mass, read_name
+from hpc_mpi.job.job import Job
+from hpc_mpi.jobfile.atom_names import folded, folded_state, named_mass_number, read_mass, read_name
 from hpc_mpi.jobfile.own_keys import own_fields, read_own_keys
 from hpc_mpi.jobfile.sections import Section, declare_keys
+from hpc_mpi.jobfile.text import parse_tables
 from hpc_mpi.jobfile.toml_writer import plain
 from hpc_mpi.jobfile.values import is_word, parse_integer
 from hpc_mpi.systems.system import SYSTEMS, System, system_of, system_type
@@ -23,7 +26,7 @@ def declare_atom_keys() -> None:
 def read_atom(table: dict[str, Any], folder: Path = Path()) -> Atom:
     entries = Section("atom", plain(table))
     atom = _ground_state(entries)
-    atom = replace(atom, mass=read_mass(entries, atom.charge))
+    atom = replace(atom, mass=read_mass(entries, atom.charge, system_of(atom).takes_mass))
     if not is_word(entries.get("state", "ground"), "ground"):
         atom = system_of(atom).read_state(entries, folded_state(entries["state"]))
     atom = system_of(atom).read_files(entries, folder)
@@ -44,6 +47,19 @@ def read_final_state(table: Section, atom: Atom) -> Atom:
         raise table.refusal("final_state", "this is the initial state: name another, or remove the key")
     system.check_final_state(table, final)
     return replace(final, m=atom.m if atom.m is not None and abs(atom.m) <= final.l else None)
+
+
+def notes_on_name(job: Job) -> list[str]:
+    """Where the name, as it was typed, may say more than the job holds."""
+    try:
+        typed = Section("atom", Section("", parse_tables(job.text, "the job")).get("atom", {})).get("name", "")
+    except InputError:  # a stored text that this release would not read
+        return []
+    if named_mass_number(typed) and not system_of(job.atom).takes_mass:
+        return [f"{typed} is solved as {job.atom.name}: the isotope does not matter in this model."]
+    if re.fullmatch("(h|hydrogen) ?- ?1", folded(str(typed))):
+        return [f'{typed} is read as the anion H-. For the isotope write "1H".']
+    return []
 
 
 def _named_by_tag() -> dict[str, type[Atom]]:

@@ -55,6 +55,7 @@ class System(ABC):
     precedence: ClassVar[int] = 0  # among those that claim one job
     known_atoms: ClassVar[str] = ""  # for a user who names none
     own_settings: ClassVar[tuple[str, ...]] = ()  # those of `core_radius`, `cusp` and `n_max` that it heeds
+    takes_mass: ClassVar[bool] = True  # whether its nucleus can move, so that the isotope matters
     is_banded: ClassVar[bool]  # whether its blocks are narrow bands, so that many can be assembled into one matrix
     has_resonances: ClassVar[bool]  # or else only bound states
     slack: ClassVar[float] = 1.0  # how much rougher than a cheap system it samples a curve

@@ -63,7 +63,7 @@ class ModelAtom(OneElectronAtom):
     def full_levels(self, l: int) -> list[float]:
         shells = self.ground_shells
         # The active electron leaves room in its own shell. If it is excited, it came from the outermost.
-        hole = (self.n, self.l) if (self.n, self.l) in shells else max(shells)
+        hole = (self.n, self.l) if (self.n, self.l) in shells else self.outer_shell
         full = [n for (n, own), count in shells.items() if own == l and count == 4 * l + 2 and (n, l) != hole]
         return [solved_levels(self._in_any_state, l)[n - l - 1] for n in full]
 

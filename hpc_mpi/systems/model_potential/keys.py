@@ -15,7 +15,7 @@ from hpc_mpi.systems.model_potential.published import MODEL_ATOMS, MODELS, model
 def read_model(table: Section, charge: int, electrons: int) -> ModelAtom:
     """In its outermost shell. A potential from a file is added by `with_table`, once the state is known."""
     atom = ModelAtom(charge, 1, core=electrons - 1)
-    n, l = max(atom.ground_shells)
+    n, l = atom.outer_shell
     if "potential" in table:
         if "model" in table:
             raise table.refusal("potential", "this takes the place of atom.model: keep one of the two")

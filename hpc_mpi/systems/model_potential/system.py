@@ -20,7 +20,7 @@ class ModelSystem(OneElectronSystem):
     atom: ModelAtom
     atom_type, keys, precedence = ModelAtom, ("potential",), 1
     known_atoms = f"There are models of {', '.join(MODEL_ATOMS)}"
-    _electron = "one active electron"
+    _electron, takes_mass = "one active electron", False
 
     @classmethod
     def claims(cls, table: Section, electrons: int) -> bool:
@@ -37,7 +37,7 @@ class ModelSystem(OneElectronSystem):
         return with_table(table, self.atom, folder)
 
     def check_final_state(self, table: Section, final: Atom) -> None:
-        if (final.n, final.l) in set(self.atom.ground_shells) - {max(self.atom.ground_shells)}:
+        if (final.n, final.l) in set(self.atom.ground_shells) - {self.atom.outer_shell}:
             cure = "this is a full shell, which the electron cannot enter: name a higher one"
             raise table.refusal("final_state", cure)
 

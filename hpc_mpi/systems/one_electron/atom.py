@@ -8,7 +8,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.atom import Atom
-from hpc_mpi.atoms.elements import configuration
+from hpc_mpi.atoms.configurations import configuration, valence_shell
 from hpc_mpi.atoms.ion import FrozenIon, Ion, Orbital
 from hpc_mpi.atoms.radial_levels import lowest_levels
 from hpc_mpi.physics.symmetry import ORBITAL_LETTERS, Symmetry
@@ -43,6 +43,11 @@ class OneElectronAtom(Atom):
     def ground_shells(self) -> dict[Orbital, int]:
         """The electrons of the whole atom, by shell."""
         return configuration(self.charge, self.charge - self.residual_charge + 1)
+
+    @property
+    def outer_shell(self) -> Orbital:
+        """The one whose electron is active, unless a job names another."""
+        return valence_shell(self.charge, self.charge - self.residual_charge + 1)
 
     @property
     def reach(self) -> float:
