@@ -22,10 +22,10 @@ from hpc_mpi.kinds.ionization.analysis.variables import result_groups
 from hpc_mpi.kinds.ionization.extraction.fit import Fitter
 from hpc_mpi.kinds.ionization.fits import Fits
 from hpc_mpi.kinds.ionization.records import FIELD_VERSIONS, fit_key, layout_of, record_type
+from hpc_mpi.kinds.ionization.rivals import rivals_in_steady_light
 from hpc_mpi.kinds.ionization.solver import IonizationSolver
 from hpc_mpi.kinds.kind import Kind
 from hpc_mpi.kinds.point_solver import PointSolver, Resources
-from hpc_mpi.kinds.rivals import rivals_in_steady_light
 from hpc_mpi.planning.cost import PYTHON_BYTES, Cost, expected_points, fit_seconds
 from hpc_mpi.planning.defaults import FEWEST_SHELLS
 from hpc_mpi.results.describe import describe_photons

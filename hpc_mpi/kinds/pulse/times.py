@@ -69,7 +69,7 @@ class Times:
         if pulse.shape != "sin2":
             return pulse.envelope(t)
         terms = np.fft.ifft(pulse.envelope(t[0] + np.arange(_FINER * self._count) * self.step / _FINER))
-        return np.fft.fft(terms[np.rint(np.fft.fftfreq(self._count) * self._count).astype(int)])
+        return np.fft.fft(terms[np.fft.ifftshift(np.arange(self._count) - self._count // 2)])
 
     def _potential_and_kick(self, field: Array, omega: float, t: Array, length: float) -> tuple[Array, Array]:
         """E = −dA/dt + kick, at times `t` from the middle of the pulse. Both end within its `length`."""
