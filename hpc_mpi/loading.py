@@ -51,8 +51,9 @@ def _read_job(typed: dict[str, Any], folder: Path) -> Job:
     # Unknown keys are reported first: a key that seems to be missing is often misspelt or misplaced.
     tables = {name: Section(name, document.get(name, {})) for name in document.keys}
     atom = read_atom(document.get("atom", {}), folder)
-    energies, adaptive = read_energies(tables["light"].require("energy", '"15 eV"'))
-    asked = _read_light(tables["light"], atom, energies, folder)
+    typed_energy, (kind_type, scheme) = tables["light"].require("energy", '"15 eV"'), _kind_named(tables["light"])
+    energies, adaptive = read_energies(typed_energy, kind_type.may_be_static)
+    asked = _read_light(tables["light"], kind_type, scheme, atom, energies, folder)
     kind, system = cast(Kind, asked.run), system_of(atom)
     if adaptive and not kind.is_adaptive:
         raise InputError(
@@ -73,14 +74,20 @@ def _read_job(typed: dict[str, Any], folder: Path) -> Job:
     return job
 
 
-def _read_light(table: Section, atom: Atom, energies: tuple[float, ...], folder: Path) -> Experiment:
-    """By the kind of run whose scheme and keys it has."""
+def _kind_named(table: Section) -> tuple[type[Kind], str]:
+    """The kind of run whose scheme and keys a [light] has, and that scheme."""
     kinds = all_kinds()
     scheme = table.choice("scheme", list(dict.fromkeys(name for each in kinds for name in each.schemes)), Light.scheme)
     kind = max(
         (each for each in kinds if scheme in each.schemes and each.claims(table)), key=lambda each: each.precedence
     )
-    asked, own = kind.read(table, scheme, atom, energies, folder), keys_of(kind)
+    return kind, scheme
+
+
+def _read_light(
+    table: Section, kind: type[Kind], scheme: str, atom: Atom, energies: tuple[float, ...], folder: Path
+) -> Experiment:
+    asked, own, kinds = kind.read(table, scheme, atom, energies, folder), keys_of(kind), all_kinds()
     for section in (table, Section("light.second", table.get("second", {}))):
         for other, key in ((each, key) for each in reversed(kinds) for key in keys_of(each).get(section.name, ())):
             if key in section and key not in own.get(section.name, ()):

@@ -123,5 +123,5 @@ class Job:
 
 def not_among(energies: Array, known: Array) -> Array:
     """A mask of the energies that are not in the sorted array `known`."""
-    first, last = (np.searchsorted(known, energies * (1 + side * SAME_ENERGY)) for side in (-1, 1))
-    return first == last
+    first = np.searchsorted(known, energies * (1 - SAME_ENERGY))
+    return first == np.searchsorted(known, energies * (1 + SAME_ENERGY), "right")

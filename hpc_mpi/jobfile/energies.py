@@ -19,42 +19,42 @@ _RANGE_KEYS = ("start", "stop", "count", "step", "tolerance", "max_count")
 _TOO_MANY = f"a job is limited to {MAX_ENERGIES:,} energies: use fewer, or split it into several jobs"
 
 
-def read_energies(typed: Any) -> tuple[tuple[float, ...], Adaptive | None]:
+def read_energies(typed: Any, may_be_static: bool = False) -> tuple[tuple[float, ...], Adaptive | None]:
     """Rising, distinct energies in hartree, and the rule for adding more if there is one."""
     if isinstance(typed, dict):
         table = Section(_KEY, typed, _RANGE_KEYS)
-        energies = _read_range(table)
+        energies = _read_range(table, may_be_static)
         return _distinct(energies), _read_adaptive(table, energies)
     if isinstance(typed, list):
-        return _distinct(_read_list(typed)), None
-    return (parse_energy(typed, _KEY),), None
+        return _distinct(_read_list(typed, may_be_static)), None
+    return (parse_energy(typed, _KEY, may_be_static),), None
 
 
-def _read_list(items: list[Any]) -> list[float]:
+def _read_list(items: list[Any], may_be_static: bool) -> list[float]:
     if not items:
         raise refusal(_KEY, items, 'give at least one energy, such as "15 eV"')
     if len(items) > MAX_ENERGIES:
         raise refusal(_KEY, items[:20], _TOO_MANY)
     energies: list[float] = []
     for index, item in enumerate(items):
-        energies += _read_item(item, f"{_KEY}[{index}]")
+        energies += _read_item(item, f"{_KEY}[{index}]", may_be_static)
         if len(energies) > MAX_ENERGIES:
             raise refusal(_KEY, items[:20], _TOO_MANY)
     return energies
 
 
-def _read_item(item: Any, key: str) -> list[float]:
+def _read_item(item: Any, key: str, may_be_static: bool) -> list[float]:
     if not isinstance(item, dict):
-        return [parse_energy(item, key)]
+        return [parse_energy(item, key, may_be_static)]
     table = Section(key, item, _RANGE_KEYS)
     if "tolerance" in table:
         raise table.refusal("tolerance", "an adaptive range must stand alone: take it out of the list")
-    return _read_range(table)
+    return _read_range(table, may_be_static)
 
 
-def _read_range(table: Section) -> list[float]:
-    start = parse_photon(table.require("start", '"13 eV"'), table.path("start"))
-    stop = parse_photon(table.require("stop", '"24 eV"'), table.path("stop"))
+def _read_range(table: Section, may_be_static: bool) -> list[float]:
+    start = parse_photon(table.require("start", '"13 eV"'), table.path("start"), may_be_static)
+    stop = parse_photon(table.require("stop", '"24 eV"'), table.path("stop"), may_be_static)
     if "max_count" in table and "tolerance" not in table:
         raise table.refusal("max_count", "only an adaptive range has it: add tolerance, or remove it")
     if "step" in table:
@@ -81,6 +81,8 @@ def _stepped_range(table: Section, start: Quantity, stop: Quantity) -> list[floa
     step = abs(number)
     if step == 0:
         raise table.refusal("step", "write a step that is not zero")
+    if unit.is_wavelength and 0 in (start.number, stop.number):
+        raise table.refusal("step", "a static field has no wavelength to step from: give the step as an energy")
     low, high = sorted((start.in_unit(unit), stop.in_unit(unit)))
     # The slack keeps rounding from dropping an end that the steps do reach.
     steps, slack = (high - low) / step, 1e-6

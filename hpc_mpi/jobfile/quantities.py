@@ -69,9 +69,13 @@ def parse_quantity(value: Any, key: str) -> Quantity:
     return Quantity(float(number), _UNITS[name.lower()])
 
 
-def parse_photon(value: Any, key: str) -> Quantity:
+def parse_photon(value: Any, key: str, may_be_static: bool = False) -> Quantity:
     """A photon's energy or wavelength, in the unit that was typed."""
     photon = parse_quantity(value, key)
+    if photon.number == 0 and not photon.unit.is_wavelength:
+        if may_be_static:
+            return photon._replace(number=0.0)  # and not −0.0
+        raise refusal(key, value, 'write a positive number. Only light.scheme = "response" takes 0, a static field')
     if photon.number <= 0:
         raise refusal(key, value, "write a positive number")
     if not MIN_ENERGY <= photon.in_unit(HARTREE) <= MAX_ENERGY:
@@ -80,9 +84,9 @@ def parse_photon(value: Any, key: str) -> Quantity:
     return photon
 
 
-def parse_energy(value: Any, key: str) -> float:
+def parse_energy(value: Any, key: str, may_be_static: bool = False) -> float:
     """A photon energy in hartree."""
-    return parse_photon(value, key).in_unit(HARTREE)
+    return parse_photon(value, key, may_be_static).in_unit(HARTREE)
 
 
 def parse_duration(text: str, key: str = "--max-time") -> float:

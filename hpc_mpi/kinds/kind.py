@@ -22,6 +22,7 @@ from hpc_mpi.job.records import Point
 from hpc_mpi.jobfile.light_table import read_one_colour
 from hpc_mpi.jobfile.own_keys import read_own_keys
 from hpc_mpi.jobfile.sections import Section
+from hpc_mpi.kinds.degenerate_level import mixing_cautions
 from hpc_mpi.kinds.point_solver import PointSolver, Resources
 from hpc_mpi.planning.cost import Cost
 from hpc_mpi.results.describe import describe_polarization, job_card
@@ -43,8 +44,13 @@ class Kind(KindOfRun):
     keys: ClassVar[Mapping[str, tuple[str, ...]]] = {}  # by table: those that it reads beside its fields
     precedence: ClassVar[int] = 0  # among those that claim one job
     is_adaptive: ClassVar[bool] = False
+    may_be_static: ClassVar[bool] = False  # whether it takes a photon energy of 0
     has_fit: ClassVar[bool] = False
     in_order: ClassVar[bool] = True  # whether a slice is solved from one end to the other, and not by bisection
+    on_mixing: ClassVar[str] = (  # what it means for its numbers if the light mixes the states of a level
+        "The numbers are for a pulse too short for that. In a longer one the atom is in mixtures, each with a rate "
+        'of its own: light.scheme = "response" gives their shifts, and "floquet" the rate of the likeliest.'
+    )
 
     def __init_subclass__(cls) -> None:
         if hasattr(cls, "tag"):  # with none it only serves other kinds
@@ -85,7 +91,7 @@ class Kind(KindOfRun):
         return job_card(job)
 
     def cautions(self, job: Job) -> list[str]:
-        return notes_on_name(job) + system_of(job.atom).cautions(job)
+        return notes_on_name(job) + system_of(job.atom).cautions(job) + mixing_cautions(job, self.on_mixing)
 
     def require_fit(self, what: str) -> None:
         if not self.has_fit:

@@ -22,7 +22,7 @@ DALTON = 1822.888486209  # in electron masses
 def photon_energy_in_ev(hartree: Array) -> Array:
     """To 13 digits, so that what was typed as 7 eV comes back as 7.0, and not as 6.999999999999999."""
     ev = np.asarray(hartree) * HARTREE_EV
-    scale = 10 ** (12 - np.floor(np.log10(ev)).astype(np.int64))
+    scale = 10.0 ** (12 - np.floor(np.log10(np.where(ev > 0, ev, 1))))
     return np.round(ev * scale) / scale
 
 

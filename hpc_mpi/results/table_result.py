@@ -18,6 +18,7 @@ from hpc_mpi.results.statements import Statement
 from hpc_mpi.results.variables import ENERGY, as_dataset, solve_variables
 from hpc_mpi.storage.datasets import Group, Variable
 from hpc_mpi.storage.header import Header
+from hpc_mpi.storage.migrations import migrated_records
 
 
 class TableResult(SweepResult):
@@ -29,6 +30,12 @@ class TableResult(SweepResult):
     def __init__(self, header: Header, records: Array, pending: int = 0, shortfalls: Sequence[str] = ()) -> None:
         self._header, self._records, self._missing = header, records, list(shortfalls)
         self.job, self.initial_energy, self.pending = header.job, header.facts["initial_energy"], pending
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release lacks the fields and the columns that were added since."""
+        vars(self).update(state)
+        vars(self).pop("_variables", None)
+        self._records = migrated_records(self._records, self.job.run.stored_shapes(self.job, self._header.facts)[0])
 
     @abstractmethod
     def _quantities(self) -> dict[str, Variable]:
