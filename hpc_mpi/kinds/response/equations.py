@@ -9,13 +9,19 @@ from hpc_mpi.arrays import Array, norms
 from hpc_mpi.atoms.atom import Atom
 from hpc_mpi.basis.error_formulas import outgrows_box
 from hpc_mpi.chain.paths import transfer
-from hpc_mpi.physics.light import LINEAR, Colour, Polarization, SecondColour
+from hpc_mpi.kinds.degenerate_level import path_weights
+from hpc_mpi.physics.light import Colour, Polarization
 from hpc_mpi.solvers.reduced.projected import ProjectedOperator
 from hpc_mpi.solvers.reduced.space import PROBES, ReducedSpace, Sources
 from hpc_mpi.systems.engine import Engine
 from hpc_mpi.systems.system import BoundState
 
+WAYS = 4  # of `Terms.radial`
+
 _OFF_THE_POLE = 1e-9j  # so that a solve right on a level still has a solution
+# In a static field, the level's own states of the other parity put a pole right at E0. The mean over four energies
+# around it leaves that out. These are two, in units of the binding energy over n, and the others are their conjugates.
+_AROUND_THE_LEVEL = 2e-3 * np.exp(0.25j * np.pi * np.array([[1], [3]]))
 _NARROW = 1e-6
 _HIGHEST_LINE = 60
 
@@ -27,6 +33,7 @@ class Terms(NamedTuple):
     element: Array
     excited: Array  # the population of other states in a field of amplitude 2
     background: Array  # the part of α from emitting first, which has no zeros of its own
+    radial: Array  # [energy, absorbed or emitted first, way]: back through l − 1, l and l + 1, and then on to l + 2
 
 
 class Response:
@@ -35,12 +42,13 @@ class Response:
     def __init__(self, engine: Engine, polarization: Polarization, tolerance: float) -> None:
         self._engine, self._tolerance, self.atom = engine, tolerance, engine.operators.atom
         self.bound, self.residual = engine.bound_state(1), 0.0
-        self._absorbed, self._emitted = (SecondColour(0, 1, polarization).colour(each) for each in (True, False))
+        self._absorbed = Colour(0, 0, polarization)
         atom, start = self.atom, self._holding(self.atom, self.bound)
         self._spaces = [engine.space(each) for each in atom.coupled_blocks(atom.symmetry)]
         self._in = [self._link(start, space) for space in self._spaces]
         self._first, self._out = norms(self.bound.vector[None]), dict[int, tuple[complex, ProjectedOperator]]()
-        self._weights = [self._weights_of(space.symmetry.L) for space in self._spaces]
+        self._weights = [path_weights(atom, space.symmetry.L, polarization) for space in self._spaces]
+        self._across: ProjectedOperator | None = None
         self._levels: tuple[int, Array] = -1, np.zeros(0)
         self._factor = atom.coupling("length") ** 2 * atom.reduced_mass
 
@@ -59,25 +67,40 @@ class Response:
                 if weight := paths.get(space.symmetry.L):
                     self._out[index] = weight * float(final._first[0]), self._link(space, end)
 
+    def join(self, higher: "Response") -> None:
+        """To the state of the same level with l + 2."""
+        self._across = self._link(self._holding(higher.atom, higher.bound), self._spaces[-1])
+        self._higher = higher._first
+
     def __call__(self, omegas: Array, grow: bool = True) -> Terms:
         atom, count = self.atom, len(omegas)
         energies = self.bound.energy + np.concatenate([omegas, -omegas])
         is_bound = energies < atom.first_threshold
         shifted = energies / atom.reduced_mass + _OFF_THE_POLE * is_bound
+        is_around = (omegas == 0) & (atom.has_exact_levels and atom.n > 1)
+        shifted += (_AROUND_THE_LEVEL * is_around).ravel() * atom.rough_binding / atom.n
+
+        def on_the_axis(values: Array) -> Array:
+            """As [absorbed or emitted first, energy]."""
+            values = -self._factor * np.where(is_bound, values.real, values).reshape(2, count)
+            return np.where(is_around, values.mean(axis=0), values)
+
+        ways = np.zeros((count, 2, WAYS), complex)
         alpha, element, excited, background = np.zeros((count, 3), complex), *np.zeros((3, count), complex)
         for index, (space, link, weights) in enumerate(zip(self._spaces, self._in, self._weights, strict=True)):
             states = self._solved(space, link, shifted, grow)
-            radial = -self._factor * states @ link.tested(self._first)[PROBES:].conj()  # rψ is real
-            radial = np.where(is_bound, radial.real, radial).reshape(2, count)
+            radial = on_the_axis(states @ link.tested(self._first)[PROBES:].conj())  # rψ is real
+            ways[..., space.symmetry.L - atom.l + 1] = radial.T
+            if self._across and space is self._across.target:
+                ways[..., -1] = on_the_axis(states @ self._across.tested(self._higher)[PROBES:].conj()).T
             alpha += atom.occupancy * radial.T @ weights
             background += atom.occupancy * weights[1, 0] * abs(radial[1])
             sizes = (space.populations(states) * is_bound).reshape(2, count)
             excited += atom.coupling("length") ** 2 * weights[:, 0] @ sizes
             if index in self._out:
                 weight, onward = self._out[index]
-                through = -self._factor * onward.tested(states[:count])[:, PROBES]
-                element += weight * np.where(is_bound[:count], through.real, through)
-        return Terms(alpha, element, excited.real, background.real)
+                element += weight * on_the_axis(onward.tested(states)[:, PROBES])[0]
+        return Terms(alpha, element, excited.real, background.real, ways)
 
     @property
     def poles(self) -> Array:
@@ -125,15 +148,6 @@ class Response:
         return ProjectedOperator(
             source, target, partial(operators.dipole, *route), partial(operators.transposed_dipole, *route)
         )
-
-    def _weights_of(self, L: int) -> Array:
-        """[absorbed or emitted first, part of α]. In light along z, the highest M has scalar plus tensor."""
-        l, chosen = self.atom.l, np.add(self.atom.initial_projections, self.atom.l)
-        own = [
-            (abs(transfer(l, L, colour)) ** 2).sum(axis=1)[chosen].mean() for colour in (self._absorbed, self._emitted)
-        ]
-        along_z = (abs(transfer(l, L, Colour(0, 0, LINEAR))) ** 2).sum(axis=1)
-        return np.array([[each, along_z.mean(), along_z[-1] - along_z.mean()] for each in own])
 
 
 def two_photon_weights(initial: Atom, final: Atom, colour: Colour) -> dict[int, complex]:

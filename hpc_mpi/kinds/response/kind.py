@@ -10,8 +10,9 @@ from hpc_mpi.basis.settings import Basis
 from hpc_mpi.job.job import Experiment, Job
 from hpc_mpi.jobfile.light_table import read_intensities, read_one_colour
 from hpc_mpi.jobfile.sections import Section
+from hpc_mpi.kinds.degenerate_level import mixed_level
 from hpc_mpi.kinds.point_solver import PointSolver, Resources
-from hpc_mpi.kinds.response.records import RESPONSE_FIELDS
+from hpc_mpi.kinds.response.records import FIELD_VERSIONS, RESPONSE_FIELDS
 from hpc_mpi.kinds.response.result import ResponseResult
 from hpc_mpi.kinds.table_kind import TableKind
 from hpc_mpi.planning.cost import Cost
@@ -25,6 +26,8 @@ from hpc_mpi.systems.system import system_of
 class Responses(TableKind):
     tag, gauge, result_type, in_order = "response", "length", ResponseResult, False
     keys: ClassVar[Mapping[str, tuple[str, ...]]] = {"light": ("final_state", "intensity")}
+    may_be_static, field_versions = True, FIELD_VERSIONS
+    on_mixing = "Its α is the diagonal element. The shifts that the atom shows are those of the eigenstates."
 
     @classmethod
     def read(cls, table: Section, scheme: str, atom: Atom, energies: tuple[float, ...], folder: Path) -> Experiment:
@@ -57,7 +60,8 @@ class Responses(TableKind):
         return replace(both, splines=given.get("splines", both.splines))
 
     def cost(self, job: Job, solver: str) -> Cost:
-        one, states = super().cost(job, solver), 2 if job.final_state else 1
+        one, named = super().cost(job, solver), filter(None, (job.atom, job.final_state))
+        states = sum(len(mixed_level(each, job.light.polarization)) for each in named)
         return replace(one, setup_seconds=states * one.setup_seconds, point_seconds=states * one.point_seconds)
 
     def record_fields(self, job: Job, facts: dict[str, Any]) -> list[tuple[Any, ...]]:
