@@ -12,6 +12,7 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.basis.operators import Operator, Rows
 from hpc_mpi.basis.settings import Basis
 from hpc_mpi.job.job import Job
+from hpc_mpi.kinds.floquet.level import likeliest_of_level
 from hpc_mpi.kinds.floquet.matrix import FloquetBlocks
 from hpc_mpi.kinds.floquet.method import CAPACITY, ROUNDING, VECTOR_BYTES, Found, Method, Search
 from hpc_mpi.kinds.floquet.truncation import Truncation
@@ -123,22 +124,17 @@ class Assembled(Method):
         block, scale, count = search.block, self.atom.screened_charge**2, 0
         ponderomotive = (block.dressing.field / (2 * block.dressing.omega)) ** 2
         beside = np.clip(_BESIDE_PER_PONDEROMOTIVE * ponderomotive / scale, *_BESIDE)
+        if len(search.level) > 1 and (found := likeliest_of_level(search, target, 1j * beside * scale)):
+            return Found(*_by_flux(block, found.energy, found.vector), found.iterations)
         for _ in range(_MOST_SHIFTS):
             shift, space = target + 1j * beside * scale, Subspace(block, CAPACITY)
-
-            def invert(vector: Array, shift: complex = shift) -> Array:
-                search.heartbeat()
-                return np.asarray(
-                    search.solver.solve(Equation(block.dressing, shift, block.overlap(vector), 1e-5)).vector
-                )
-
             for start in starts:
                 space.add(start)
             vector, size, gap = starts[-1], np.inf, 0.0
             while space.count < CAPACITY:
                 # Beside the state, only inverting the state itself gains anything.
                 is_near = size == np.inf or abs(target - shift) < 0.1 * gap
-                space.add(invert(vector if is_near else space.vectors[-1]))
+                space.add(search.inverted(shift, vector if is_near else space.vectors[-1]))
                 energies, weights = space.ritz_pairs()
                 [best] = search.likeliest(space, energies, weights)
                 _, [vector], _, [size] = space.states(energies[[best]], weights[:, [best]])
@@ -149,7 +145,7 @@ class Assembled(Method):
             if size < 1e-5 and abs(target - shift) < 0.5 * gap:
                 [state] = eigenstates_near(block, search.solver, Equation(block.dressing, shift, vector, 1e-11), 1, 6)
                 if abs(state.energy - target) < 1e-4 * scale:
-                    return Found(*_by_flux(block, state.energy, invert(state.vector)), count)
+                    return Found(*_by_flux(block, state.energy, search.inverted(shift, state.vector)), count)
         raise NotConverged("no Floquet state stands out: lower the intensity")
 
 

@@ -6,14 +6,13 @@ import numpy as np
 
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.job import Job
+from hpc_mpi.kinds.floquet.limits import too_large
 from hpc_mpi.kinds.floquet.state import method_for
 from hpc_mpi.kinds.floquet.truncation import Truncation
-from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.planning.cost import Cost
 from hpc_mpi.planning.machine import node_memory
 from hpc_mpi.systems.system import system_of
 
-MOST_PHOTON_BLOCKS = 150
 _SAMPLED_ENERGIES = 9
 
 
@@ -39,12 +38,7 @@ def _check_size(job: Job, largest: Truncation, solver: str) -> None:
     if job.solver.method == solver == "mumps" and not method_for(job.atom).is_shared and job.solver.ranks_per_group > 1:
         raise InputError("A Floquet state of two electrons is found by one rank: remove solver.ranks_per_group.")
     # MUMPS may be only one of the solvers that are weighed, and is then passed over if it does not fit.
-    too_many = largest.photon_blocks > MOST_PHOTON_BLOCKS
     needed = method_for(job.atom).bytes(job, largest, solver if job.solver.method == solver else "krylov")
-    if too_many or needed > node_memory():
-        limit = f"the limit is {MOST_PHOTON_BLOCKS}" if too_many else f"this machine has {node_memory() / 1e9:.3g} GB"
-        raise InputError(
-            f"At {job.energies[0] * HARTREE_EV:.4g} eV and {job.intensities[-1]:.3g} W/cm² the Floquet state needs "
-            f"{largest.photon_blocks} photon blocks with L up to {largest.highest_L}, in {needed / 1e9:.3g} GB, "
-            f"and {limit}. Lower light.intensity or raise light.energy, or use a time-dependent code."
-        )
+    if needed > node_memory():
+        limit = f"in {needed / 1e9:.3g} GB, and this machine has {node_memory() / 1e9:.3g} GB"
+        raise too_large(job.atom, job.energies[0], job.intensities[-1], largest, limit)

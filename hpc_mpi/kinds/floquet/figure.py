@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from hpc_mpi.results.curves import draw_estimate, finish, part, title
-from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.figures import drawing
 from hpc_mpi.results.result import FigurePath
 
@@ -21,12 +20,13 @@ def floquet_overview(result: Any, path: FigurePath, log_energy: bool | None) -> 
         if by_intensity
         else (ev, [f"{each:.3g} W/cm²" for each in intensity])
     )
-    apart = {"linestyle": "none", "marker": "."} if (result.weight < 0.8).any() else {}  # the shift jumps at a line
-    weight = Estimate(result.weight, 0 * result.weight, result.status)
+    apart = (
+        {"linestyle": "none", "marker": "."} if (result.weight.value < 0.8).any() else {}
+    )  # the shift jumps at a line
     panels = {
         "Ionization rate": ("1/s", result.rate),
         "Shift": ("eV", result.shift_ev),
-        "Weight of the initial state": ("", weight),
+        "Weight of the initial state": ("", result.weight),
     }
     with drawing(path, 12, 4) as figure:
         title(figure, result.job)

@@ -15,6 +15,7 @@ from hpc_mpi.jobfile.light_table import read_intensities, read_one_colour
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.kinds.floquet.basis import floquet_basis
 from hpc_mpi.kinds.floquet.cost import floquet_cost
+from hpc_mpi.kinds.floquet.limits import check_light
 from hpc_mpi.kinds.floquet.result import FLOQUET_ERROR_PARTS, FloquetResult
 from hpc_mpi.kinds.floquet.solver import FloquetSolver
 from hpc_mpi.kinds.floquet.state import method_for
@@ -24,10 +25,17 @@ from hpc_mpi.planning.cost import Cost
 from hpc_mpi.results.describe import describe_intensities
 from hpc_mpi.storage.header import Header
 
+_ADDED_SHARES = "weight_error", "level_weight", "in_full_shells"
+
 
 class Floquet(TableKind):
     tag, result_type = "floquet", FloquetResult
     keys: ClassVar[Mapping[str, tuple[str, ...]]] = {"light": ("intensity",)}
+    field_versions = dict.fromkeys(_ADDED_SHARES, 3)
+    on_mixing = (
+        "The rate and the shift are those of the mixture that holds most of it, and the weight says how much. "
+        "So they differ from those of lowest order, however weak the light is."
+    )
 
     @classmethod
     def misplaced(cls, table: Section, key: str, scheme: str) -> InputError:
@@ -45,7 +53,8 @@ class Floquet(TableKind):
         table.require("intensity", '"1e12 W/cm2"')
         if light.gauge == "velocity" and atom.depends_on_l:
             raise table.refusal("gauge", "this potential depends on l, so its Floquet states need the length form")
-        return Experiment(cls(), atom, light, energies, intensities=read_intensities(table))
+        check_light(atom, energies[0], (intensities := read_intensities(table))[-1])
+        return Experiment(cls(), atom, light, energies, intensities=intensities)
 
     def identity(self, job: Job) -> list[Any]:
         return [{"at": job.intensities}]
@@ -78,6 +87,7 @@ class Floquet(TableKind):
             ("weight", "<f8", (count,)),
             ("is_rydberg", "u1", (count,)),
             ("truncation", "<i4", (count, 3)),
+            *((name, "<f8", (count,)) for name in _ADDED_SHARES),
         ]
 
     def solver(self, header: Header, resources: Resources) -> PointSolver:

@@ -84,13 +84,16 @@ class FloquetBlocks:
         return {place: vector[rows] for place, rows in self.rows_of.items()}
 
     def apply(self, energy: float, vector: Array) -> Array:
-        parts, gauge = self.parts(vector), self.dressing.gauge
-        result = np.concatenate(
-            [self.operators.block(symmetry).apply(energy + n * self.photon, x) for (n, symmetry), x in parts.items()]
-        )
+        parts = self.parts(vector).items()
+        own = [self.operators.block(symmetry).apply(energy + n * self.photon, x) for (n, symmetry), x in parts]
+        return np.asarray(np.concatenate(own) - self.coupled(vector))
+
+    def coupled(self, vector: Array) -> Array:
+        """The light's part of H, times a vector."""
+        parts, gauge, result = self.parts(vector), self.dressing.gauge, np.zeros(self.size, complex)
         for (lower, upper), factor in self.couplings.items():
-            result[self.rows_of[upper]] -= factor * self.operators.dipole(gauge, lower[1], upper[1], parts[lower])
-            result[self.rows_of[lower]] -= factor * self.operators.transposed_dipole(
+            result[self.rows_of[upper]] += factor * self.operators.dipole(gauge, lower[1], upper[1], parts[lower])
+            result[self.rows_of[lower]] += factor * self.operators.transposed_dipole(
                 gauge, lower[1], upper[1], parts[upper]
             )
         return result

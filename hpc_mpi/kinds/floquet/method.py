@@ -11,12 +11,13 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.atom import Atom
 from hpc_mpi.basis.settings import Basis
 from hpc_mpi.job.job import Job
+from hpc_mpi.kinds.degenerate_level import level_of
 from hpc_mpi.kinds.floquet.matrix import FloquetBlocks
 from hpc_mpi.kinds.floquet.truncation import Truncation, photons_to_ionize, quiver_radius
 from hpc_mpi.physics.symmetry import Symmetry
 from hpc_mpi.planning.cost import COMPLEX_BYTES, Cost
 from hpc_mpi.solvers.eigen.davidson import Subspace
-from hpc_mpi.solvers.linear.equation import Solver
+from hpc_mpi.solvers.linear.equation import Equation, Solver
 from hpc_mpi.systems.system import system_of
 
 CAPACITY = 36
@@ -24,17 +25,29 @@ ROUNDING = 2e-15
 VECTOR_BYTES = 130 * COMPLEX_BYTES  # for each unknown: those that the search keeps, with their products
 
 _LEAST_TRADED, _MOST_TRADED, _SPARE_PER_TRADED = 1e-9, 0.3, 1.5
+_INVERSE_TOLERANCE = 1e-5
 _MOST_L_OF_PHOTONS = 5  # further photons hardly raise L
 
 
 class Search(NamedTuple):
-    """`bra` is S times the initial state. With `alone`, a communicator of one rank, MUMPS does the inverting."""
+    """`bra` is S times the initial state. With `alone`, a communicator of one rank, MUMPS does the inverting.
+
+    `level` has the initial state and then the others of its energy, which is `level_energy`.
+    """
 
     block: Any
     bra: Array
     solver: Solver
     heartbeat: Callable[[], None]
     alone: Any
+    level: Array
+    level_energy: complex
+
+    def inverted(self, shift: complex, vector: Array) -> Array:
+        """(σS − H)⁻¹S times a vector."""
+        self.heartbeat()
+        equation = Equation(self.block.dressing, shift, self.block.overlap(vector), _INVERSE_TOLERANCE)
+        return np.asarray(self.solver.solve(equation).vector)
 
     def likeliest(self, space: Subspace, energies: Array, weights: Array) -> Array:
         """The place of the Ritz state that is most like the initial one."""
@@ -73,7 +86,7 @@ class Method(ABC):
         traded = quiver_radius(omega, intensity) * sqrt(2 * (atom.rough_binding + omega))
         # Each further photon is weaker by about the square of that, until the accuracy is reached.
         spare = ceil(self.digits / -np.log10(np.clip(traded, _LEAST_TRADED, _MOST_TRADED)) + _SPARE_PER_TRADED * traded)
-        highest_L = atom.l + min(fewest, _MOST_L_OF_PHOTONS) + ceil(spare / 2)
+        highest_L = level_of(atom)[-1].l + min(fewest, _MOST_L_OF_PHOTONS) + ceil(spare / 2)
         return Truncation(spare, fewest + spare - self.spared, highest_L - self.spared)
 
     def natural_sizes(self, basis: Basis, highest_L: int) -> list[int]:

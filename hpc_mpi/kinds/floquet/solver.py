@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,18 @@ _MOST_GROWTHS = 6
 _HOPELESS = 0.2  # a weight that more blocks will not mend
 _STRONG, _RAMP = 0.15, (0.15, 0.3, 0.5, 0.75, 1.0)  # a vector potential, and shares of the intensity
 _PER_OTHER_PART = 0.2  # of the relative change of the other part, since each passes through zero somewhere
+
+
+class _Converged(NamedTuple):
+    """Of one initial M. `errors` are the FLOQUET_ERROR_PARTS, and the shares those of a `FloquetState`."""
+
+    shift: complex
+    errors: Array
+    truncation: Truncation
+    weight: float = 0.0
+    weight_error: float = np.nan
+    level_weight: float = 0.0
+    in_full_shells: float = 0.0
 
 
 class FloquetSolver(RecordSolver):
@@ -61,7 +73,7 @@ class FloquetSolver(RecordSolver):
         job = self.header.job
         atom, is_linear = job.atom, job.light.polarization == LINEAR
         projections = Counter(abs(m) if is_linear else m for m in atom.initial_projections)
-        record["weight"] = np.inf
+        record["weight"] = record["level_weight"] = np.inf
         for (index, intensity), (m, count) in product(enumerate(job.intensities), projections.items()):
             field, truncation = (
                 float(field_strength(np.array(intensity))),
@@ -74,19 +86,19 @@ class FloquetSolver(RecordSolver):
             ):
                 basis = job.basis
             try:
-                shift, errors, weight, truncation = self._converged(
-                    Dressing(basis, omega, field, job.light.gauge, m, truncation), record
-                )
+                found = self._converged(Dressing(basis, omega, field, job.light.gauge, m, truncation), record)
                 record["is_rydberg"][index] |= outgrows_box(
-                    atom, basis, energies_on_the_way(atom, omega, intensity, shift.real)
+                    atom, basis, energies_on_the_way(atom, omega, intensity, found.shift.real)
                 ).any()
             except NotConverged:  # there is no state to report, and no use in trying again
-                shift, errors, weight = complex(np.nan, np.nan), np.full(3, complex(np.nan, np.nan)), 0.0
+                found = _Converged(complex(np.nan, np.nan), np.full(3, complex(np.nan, np.nan)), truncation)
             share = atom.occupancy * count / len(atom.initial_projections)
-            record["shift"][index] += share * shift
-            record["shift_error"][index] += share * errors
-            record["weight"][index] = min(weight, record["weight"][index])
-            record["truncation"][index] = np.maximum(truncation, record["truncation"][index])
+            record["shift"][index] += share * found.shift
+            record["shift_error"][index] += share * found.errors
+            for name in ("weight", "level_weight"):
+                record[name][index] = min(getattr(found, name), record[name][index])
+            for name in ("weight_error", "in_full_shells", "truncation"):
+                record[name][index] = np.maximum(getattr(found, name), record[name][index])
 
     def _first(self, explore: FloquetStates, dressing: Dressing) -> FloquetState:
         """A strong field moves the state far into the continuum. It is then followed there from weaker ones."""
@@ -105,7 +117,7 @@ class FloquetSolver(RecordSolver):
             raise NotConverged("no Floquet state stands out")
         return max(found, key=lambda state: state.weight)
 
-    def _converged(self, dressing: Dressing, record: Array) -> tuple[complex, Array, float, Truncation]:
+    def _converged(self, dressing: Dressing, record: Array) -> _Converged:
         """The blocks are counted in whichever basis is cheaper."""
         job, in_twin = replace(self.header.job, basis=dressing.basis), self.twin.weight < 1
         explore, other = self._states(dressing.basis)[:: -1 if in_twin else 1]
@@ -125,4 +137,14 @@ class FloquetSolver(RecordSolver):
         size = by_parts(own.shift)
         moved += 1j * _PER_OTHER_PART * size.imag * min(moved.real / (size.real or 1), 3 * self._accuracy)
         errors = np.array([moved, change, own.error + larger.error])
-        return own.shift + larger.shift - state.shift, errors, min(own.weight, larger.weight), grown.truncation
+        in_other_basis = max(1, self.twin.weight) * abs(second.weight - state.weight)  # it may be the twin's
+        unsettled = np.sqrt((own.error + larger.error).imag)  # a vector is good to the root of its energy's error
+        return _Converged(
+            own.shift + larger.shift - state.shift,
+            errors,
+            grown.truncation,
+            min(own.weight, larger.weight),
+            in_other_basis + abs(larger.weight - state.weight) + unsettled,
+            min(own.level_weight, larger.level_weight),
+            max(own.in_full_shells, larger.in_full_shells),
+        )

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple, cast
 
+import numpy as np
+
 from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.atom import Atom
 from hpc_mpi.basis.settings import Basis
 from hpc_mpi.kinds.floquet.assembled import Assembled
+from hpc_mpi.kinds.floquet.companions import full_shells, others_of_level, shift_by_full_shells
 from hpc_mpi.kinds.floquet.matrix import Dressing, Place
 from hpc_mpi.kinds.floquet.matrix_free import MatrixFree
 from hpc_mpi.kinds.floquet.method import Method, Search, mean_energy
@@ -33,11 +36,17 @@ class FloquetOperators:
 
 
 class FloquetState(NamedTuple):
-    """`shift` is the quasi-energy less that of the atom with no light. `error` is the solver's."""
+    """`shift` is the quasi-energy less that of the atom with no light. `error` is the solver's.
+
+    `level_weight` counts the other states of the initial level too.
+    `in_full_shells` is the share of the state, or if larger of its shift, that comes from lines of several photons.
+    """
 
     shift: complex
     error: complex
     weight: float
+    level_weight: float
+    in_full_shells: float
     parts: dict[Place, Array]
     iterations: int
 
@@ -52,6 +61,7 @@ class FloquetStates:
         self._initial = engine.system.initial_state(field_free, solver, 1, _BOUND_TOLERANCE, engine.heartbeat).vector
         self._bra = block.overlap(self._initial)
         self._energy = self._method.bound_energy(mean_energy(block, self._initial))
+        self._others, self._shells = others_of_level(field_free), full_shells(field_free)
         self.bound_energy = self._atom.reduced_mass * self._energy.real
 
     def __call__(
@@ -69,8 +79,13 @@ class FloquetStates:
         target = unshifted + (earlier.shift / atom.reduced_mass if earlier else 0)
         initial = block.spread({(0, atom.symmetry): self._initial})
         starts = [initial, block.spread(earlier.parts)] if earlier and is_own else [initial]
-        search = Search(block, self._bra, self._engine.solver, self._engine.heartbeat, self._alone)
+        others = [each for each in self._others if (0, each.symmetry) in block.rows_of]
+        level = np.array([initial, *(block.spread({(0, each.symmetry): each.vector}) for each in others)])
+        search = Search(block, self._bra, self._engine.solver, self._engine.heartbeat, self._alone, level, self._energy)
         energy, error, vector, iterations = self._method.find(search, target, starts, accuracy)
         parts = block.parts(vector)
         weight = sum(abs(self._bra @ x) ** 2 for (_, symmetry), x in parts.items() if symmetry == atom.symmetry)
-        return FloquetState(atom.reduced_mass * (energy - unshifted), error, float(weight), parts, iterations)
+        in_level, shift = weight + sum(sum(each.weights(parts).values()) for each in others), energy - unshifted
+        held, added = shift_by_full_shells(self._shells, parts, (self._energy + shift).real, block.photon)
+        shares = float(weight), float(in_level), max(held, added / abs(shift) if shift else 0.0)
+        return FloquetState(atom.reduced_mass * shift, error, *shares, parts, iterations)
