@@ -36,6 +36,7 @@ SYSTEMS: dict[type[Atom], type["System"]] = {}
 
 _USABLE_MEMORY = 0.8  # the rest is for what the estimate misses
 _RESONANCE_MARGIN = 2e-5  # hartree, times Z². Relativity moves a level by as much
+_MARGIN_PER_LEVEL_ERROR = 3
 
 
 class BoundState(NamedTuple):
@@ -150,9 +151,14 @@ class System(ABC):
         """The relative error that the core radius makes in an amplitude, at these total energies."""
         return np.zeros_like(energy)
 
+    def level_error(self, basis: Basis) -> float:
+        """How far this basis is expected to misplace a level."""
+        return 0.0
+
     def resonance_margin(self, basis: Basis) -> float:
         """How near to a bound state an intermediate energy may come before σ says more of the basis than the atom."""
-        return _RESONANCE_MARGIN * max(1, self.atom.residual_charge) ** 2
+        least = _RESONANCE_MARGIN * max(1, self.atom.residual_charge) ** 2
+        return least + _MARGIN_PER_LEVEL_ERROR * self.level_error(basis)
 
     # Its cost.
 

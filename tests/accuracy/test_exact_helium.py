@@ -8,7 +8,7 @@ from support import assert_close, helium, solve, sweep
 import hpc_mpi
 from hpc_mpi.cli.main import main
 
-SAMPLES = [case for case in HELIUM_LIMIT if case[3] in (30, 60.1, 19, 21.24, 9.5, 7, 4, 62.5)]
+SAMPLES = [case for case in HELIUM_LIMIT if case[3] in (30, 60.1, 19, 21.24, 9.5, 7, 4, 1, 62.5)]
 ON_A_FLANK = (60.1, 60.25, 63.6, 21.0, 21.24, 29.9, 31.5, 10.28, 62.5)  # eV, beside a resonance
 SMALL_BOX = {"r0": 40, "r_max": 80}
 
@@ -38,7 +38,7 @@ def test_the_median_and_the_worst_error_with_defaults():
     beyond_three_bars = [
         case for case, (result, sigma) in results.items() if errors[case] * sigma > 3 * result.sigma_error[0]
     ]
-    assert set(beyond_three_bars) <= {("H-", "1s2 1S", 1, 1.0)}
+    assert not beyond_three_bars
 
 
 @pytest.mark.parametrize("case", SAMPLES, ids=str)

@@ -125,6 +125,13 @@ def test_a_box_inside_the_potential_is_refused():
         hpc_mpi.make_job(atom="Cs", light=light(1, 5), basis={"r0": 50})
 
 
+def test_the_phases_of_a_polarized_core_do_not_move_with_the_box():
+    """Caesium's is the easiest to polarize, so its potential reaches farthest into the window of the fit."""
+    near, far = (solve(atom="Cs", light=light(2, 2.4375), basis=basis) for basis in ({}, {"r0": 400}))
+    assert (abs(np.angle(near.amplitude / far.amplitude)) < 2 * np.hypot(near.phase_error, far.phase_error)).all()
+    assert near.phase_error.max() < 1e-9
+
+
 def test_coarse_knots_show_in_the_bar():
     exact, coarse = (solve(atom="Xe", light=light(2, 9), basis=basis) for basis in ({}, {"order": 5, "splines": 190}))
     assert 0.2 < abs(coarse.sigma - exact.sigma) / coarse.sigma_error < 2

@@ -7,6 +7,7 @@ from hpc_mpi.basis.error_formulas import outgrows_box
 from hpc_mpi.kinds.pulse.curves import MOST_POINTS, Curves
 from hpc_mpi.kinds.pulse.records import ERROR_PARTS, RecordAxes
 from hpc_mpi.kinds.pulse.spectra import Line
+from hpc_mpi.kinds.threshold_law import error_by_binding
 from hpc_mpi.physics.light import Node
 
 ENOUGH_BEATS = 9
@@ -48,6 +49,7 @@ def enter_process(
         errors["coarse"] += abs(_change(totals, _totals(axes, shell, curves, coarse) - own, kappas + 1))
         errors["coarse"] += size * (aliased + missed)
         errors["inexact"] += size * inexact
+        errors["basis"][0] += own[0] * error_by_binding(job, weight, own[kappas] / own[0], _lowest_l(axes, node))
 
         pointwise = factor * _smoothed(abs(_change(values, in_twin - values, kappas)))
         pointwise += abs(_change(values, coarse - values, kappas)) + _density_floor(curves, inexact, aliased)
@@ -70,6 +72,11 @@ def enter_population_error(
     if sum(node) > 1 and node in [process.node for process in job.light.processes]:  # it misses what has left the box
         error += record["totals"][place[0], axes.place_of(node), 0] / job.atom.occupancy
     record["excitation_error"][place] = error
+
+
+def _lowest_l(axes: RecordAxes, node: Node) -> int:
+    """Of an electron that leaves an s state behind. Near threshold it outweighs the others."""
+    return min(axes.layout.steps[step].symmetry.L for step in axes.layout.steps_at(node))
 
 
 def _density_floor(curves: Curves, inexact: float, aliased: float) -> Array:

@@ -49,7 +49,6 @@ from hpc_mpi.systems.two_electron.twin import pair_refinements, pair_twin
 
 # What the partial waves beyond l_max add to the energy, times (l_max + 1)³. The contact term makes up for most.
 _MISSING_IN_GROUND_STATE, _MISSING_IN_EXCITED_STATE, _LEFT_BY_CONTACT_TERM = 0.025, 0.002, 0.03
-_MARGIN_PER_MISSING = 3
 
 
 class TwoElectronSystem(System):
@@ -105,12 +104,11 @@ class TwoElectronSystem(System):
     def confinement_error(self, basis: Basis, energy: Array) -> Array:
         return confinement_error(basis, self.atom.charge, energy)
 
-    def resonance_margin(self, basis: Basis) -> float:
-        """It grows with the error that the basis is expected to make in a level."""
+    def level_error(self, basis: Basis) -> float:
         atom, left = self.atom, _LEFT_BY_CONTACT_TERM if basis.cusp else 1
         in_helium = _MISSING_IN_GROUND_STATE if atom.n == 1 else _MISSING_IN_EXCITED_STATE
         missing = in_helium * min(1, atom.charge / 2) ** 2 / (basis.l_max + 1) ** 3
-        return super().resonance_margin(basis) + _MARGIN_PER_MISSING * missing * left
+        return missing * left
 
     def unknowns(self, basis: Basis, symmetry: Symmetry) -> int:
         return count_unknowns(basis, symmetry, self.atom.spin)

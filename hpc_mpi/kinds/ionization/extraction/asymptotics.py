@@ -16,6 +16,7 @@ from hpc_mpi.physics.light import Node
 # When the photon excites the ion, the electron only looks on, and its wave keeps nearly its shape.
 _SPECTATOR_MODULATION = 0.05
 _BEYOND_WKB = 0.03  # what the next order may add to a potential's phase, at the start of the window
+_ORDERS_BEYOND_WKB = np.array([1, 2, 3])  # in 1/r: the Coulomb field bends a wave as the first, the tail as the second
 
 
 class Shell(NamedTuple):
@@ -75,7 +76,8 @@ class Asymptotics:
             k = self.k[shell.node, shell.n]
             exponents = np.array([tail.exponent(k, layout.waves[row].l) for row in shell.rows]).T
             final = final * np.exp(exponents)
-            corrections = [(final * exponents * _BEYOND_WKB * self._r[0] / self._r)[..., None]]
+            orders = (self._r[0] / self._r) ** _ORDERS_BEYOND_WKB
+            corrections = [(final * exponents)[..., None] * _BEYOND_WKB * orders[:, None]]
         earlier = [(node, n) for node in layout.nodes_before(shell.node) for n in layout.thresholds if self.k[node, n]]
         return Model(
             final,

@@ -8,6 +8,7 @@ import numpy as np
 from hpc_mpi.arrays import Array, norms
 from hpc_mpi.basis.error_formulas import phase_drift
 from hpc_mpi.chain.layout import Layout
+from hpc_mpi.kinds.threshold_law import error_by_binding
 from hpc_mpi.physics.light import Node
 
 # The change of σ passes through zero at some energies, and the error does not. These fill such gaps.
@@ -94,4 +95,11 @@ def basis_errors(layout: Layout, records: Array, node: Node, rows: Array) -> Bas
         _PER_TURN * (size**2 * unexplained).sum(axis=1),
     )
     waves = np.hypot(moved, _PER_TURN / 2 * unexplained * size)
-    return BasisErrors(weight[:, None] * waves, weight[:, None] * abs(turn), weight * np.linalg.norm(parts, axis=0))
+    thresholds = np.array([layout.thresholds[shell] for shell in layout.shell_of_wave[rows]])
+    electron = layout.energy(node, records["photon_energy"])[:, None] - thresholds
+    by_binding = error_by_binding(layout.job, weight[:, None], electron, np.array([layout.waves[i].l for i in rows]))
+    return BasisErrors(
+        np.hypot(weight[:, None] * waves, by_binding / 2 * size),
+        weight[:, None] * abs(turn),
+        np.hypot(weight * np.linalg.norm(parts, axis=0), (by_binding * size**2).sum(axis=1)),
+    )
