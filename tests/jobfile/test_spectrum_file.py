@@ -40,6 +40,9 @@ HEADINGS = [
     ("Frequency [THz],|E|^2,Phase [rad]", ",", (EV / HBAR / 2e-3 / np.pi, POWER, TURN)),
     ("wavenumber (cm⁻¹),S(ω),φ(ω)", ",", (1e7 * EV / HC, POWER, TURN)),
     ("energy,sqrt(intensity),phase", ",", OF_SIZE),
+    ("E,sqrt(I),phi", ",", OF_SIZE),
+    ("E,E_field,phase", ",", OF_SIZE),
+    ("energy,intensity,phase,group delay (fs)", ",", (*OF_POWER, np.gradient(TURN, EV) * HBAR)),
     ("# photon energy in eV  square root of the intensity  phase in radians", " ", OF_SIZE),
     ("# photon energy (eV), spectral intensity (arb. u.), spectral phase (rad)", " ", OF_POWER),
     ('"PhotonEnergy","Counts","Phase"', ",", OF_POWER),
@@ -64,6 +67,15 @@ def assert_is_the_pulse(found):
 @pytest.mark.parametrize(("heading", "sign", "columns"), HEADINGS, ids=[each[0] for each in HEADINGS])
 def test_a_heading_is_read(heading, sign, columns):
     assert_is_the_pulse(pulse(f"{heading}\n{rows(*columns, sign=sign)}"))
+
+
+def test_a_saturated_detector_is_noticed():
+    def clipped(highest):
+        return "energy,counts\n" + rows(EV, np.round(9e4 * POWER).clip(max=highest), form="{:g}")
+
+    with pytest.raises(hpc_mpi.InputError, match=r"saturated.*65535"):
+        pulse(clipped(65535))
+    assert ["flat top" in pulse(clipped(highest)).notes for highest in (8e4, 1e5)] == [True, False]
 
 
 def test_text_columns_and_empty_cells():
@@ -93,6 +105,7 @@ def test_the_job_overrides_the_heading(heading, columns):
         ("energy,intensity,Winkel\n" + rows(*OF_POWER), "Winkel"),
         ("energy,amplitude,phase\n# The phase is in degrees\n" + rows(*OF_SIZE), "degrees"),
         ("# The spectral intensity of run 12\n" + rows(*OF_POWER), 'says "intensity"'),
+        ("energy,intensity,group delay (fs)\n" + rows(*OF_POWER), "where the phase is needed"),
         ("time (fs),intensity,phase\n" + rows(*OF_POWER), "against time"),
         ("pixel,counts\n" + rows(np.arange(len(EV)), POWER), "no energy, wavelength"),
         ("energy,counts,counts\n" + rows(EV, POWER, POWER), "several spectra"),
@@ -103,7 +116,7 @@ def test_the_job_overrides_the_heading(heading, columns):
         (rows(EV, POWER, TURN, TURN), "4 numbers"),
         ("energy,amplitude,phase\n" + rows(EV / HBAR, SIZE, TURN), "far from the photon energies"),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_what_is_not_understood_is_a_question(content, cause):
     with pytest.raises(hpc_mpi.InputError, match=rf"{cause}.*light\.pulse\.columns"):

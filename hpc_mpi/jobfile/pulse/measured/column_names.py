@@ -57,7 +57,7 @@ def _by_word(meanings: dict[str, str]) -> dict[str, str]:
 _QUANTITIES = _by_word(
     {
         "skip": "skip ignore unused error err std stdev uncertainty reference ref index idx unnamed pixel pixels pix "
-        "row column frame roi channel gd gdd transmittance reflectance absorbance",
+        "row column frame roi channel transmittance reflectance absorbance",
         "dark": "dark background bg baseline",
         "real": "real re",
         "imaginary": "imaginary imag im",
@@ -65,6 +65,7 @@ _QUANTITIES = _by_word(
         "amplitude": "amplitude amplitudes amp ampl magnitude mag modulus abs",
         "intensity": "intensity intensities intens int counts count cts cps power psd irradiance flux photons "
         "density signal sample scope yield",
+        "group delay": "gd gdd",
         "time": "time t delay",
         "wavelength": "wavelength wavelengths wave lambda λ wl wvl",
         "wavenumber": "wavenumber wavenumbers",
@@ -108,6 +109,7 @@ _PHRASES = {
     r"√|\bsquare root\b|(?:\^|\*\*) ?\(?(?:0?\.5|1/2)\)?": " sqrt ",
     r"(?:\^|\*\*) ?2|\bsquare\b": " squared ",
     r"\|([^|]*)\|": r" abs \1 ",
+    r"\be[ -]field\b": " field ",
     r"\b(?:spectral )?energy density\b": " density ",
     r"\bgroup delay(?: dispersion)?\b": " gd ",
     r"\b(?:corrected for|minus) (?:dark|background)\b|\b(?:dark|background)[ -](?:corrected|subtracted)\b": " ",
@@ -130,9 +132,10 @@ def understood(name: str) -> Column | None:
         return Column("skip")
     named = [each for each in dict.fromkeys(_QUANTITIES.values()) if each in map(_QUANTITIES.get, words)]
     if not named or named[0] in AXES:
-        named = [_ALONE[word] for word in words[:1] if word in _ALONE] + named
+        first = [word for word in words if word != "sqrt"][:1]
+        named = [_ALONE[word] for word in first if word in _ALONE] + named
     quantity = named[0] if named else _implied(words)
-    if quantity in ("skip", "time"):
+    if quantity in ("skip", "group delay", "time"):
         return Column(quantity)
     rest = [word for word in words if _QUANTITIES.get(word) != quantity]
     if quantity in AXES:

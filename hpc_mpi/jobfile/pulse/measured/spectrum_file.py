@@ -21,6 +21,9 @@ from hpc_mpi.physics.units import HARTREE_EV
 FEWEST_ROWS = 16
 LARGEST_AT_ENDS, NOTEWORTHY_AT_ENDS = 0.05, 0.002  # of the peak amplitude
 _LARGEST_VALUE = 1e70  # its fourth power is still a number
+_WANTED = "give the photon energy or the wavelength, the spectrum and any phase on each line, and start comments with #"
+_FULL_SCALES = [2**bits - 1 for bits in (12, 14, 16, 18)]  # of a detector's counts
+_FEWEST_CLIPPED, _STEEP = 3, 10  # rows, and last digits by which the spectrum falls beside them
 _NEAR = 1.25  # the factor within which a spectrum must lie of the job's photons
 
 
@@ -37,9 +40,7 @@ def read_spectrum(
     path: Path, central: tuple[float, float], section: str, names: Sequence[str] = (), keep_floor: bool = False
 ) -> Spectrum:
     """`central` are the lowest and highest energy that it is used at. `names` of the columns override the heading."""
-    table = read_table(
-        path, "give the photon energy, the amplitude and the phase on each line, and start comments with #"
-    )
+    table = read_table(path, _WANTED)
     if len(table.lines) < FEWEST_ROWS:
         raise InputError(f"{path} is too coarse: give at least {FEWEST_ROWS} rows, and several across the peak.")
     reading = _reading(path, table, central, f"{section}.columns", names)
@@ -53,6 +54,8 @@ def read_spectrum(
         raise InputError(f"{path} is empty: every {strength.quantity} is zero. Check which column holds it.")
 
     digit = table.rounding[reading.place(*STRENGTHS, "real")]
+    if strength.quantity == "intensity":
+        notes += _flat_top(path, table.values[reading.place("intensity")], digit)
     floor = None if keep_floor else _floor(amplitude, intensity, digit * (strength.quantity == "amplitude"))
     if floor is not None:
         notes += floor_notes(path, floor, intensity, section)
@@ -192,6 +195,18 @@ def _floor(amplitude: Array, intensity: Array, digit: Array) -> Floor | None:
     if amplitude.min() < 0:
         return without_floor(amplitude, digit, 2)
     return without_floor(intensity, (2 * amplitude + digit) * digit)
+
+
+def _flat_top(path: Path, counts: Array, digit: Array) -> list[str]:
+    """A saturated detector cuts the peak off, and so widens the spectrum and gives it corners."""
+    is_top = counts == counts.max()
+    beside = ~is_top & (np.roll(is_top, 1) | np.roll(is_top, -1))
+    if is_top.sum() < _FEWEST_CLIPPED or not (counts.max() - counts > _STEEP * digit)[beside].any():
+        return []
+    found = f"{is_top.sum()} rows stand at {counts.max():g}"
+    if counts.max() in _FULL_SCALES:
+        raise InputError(f"{path} is saturated: {found}, the detector's full scale. Take it again with less light.")
+    return [f"{path.name} has a flat top: {found}. If the detector was saturated, the real pulse is another one."]
 
 
 def _check_amplitude(path: Path, strength: Column, amplitude: Array, intensity: Array, lines: Array) -> None:

@@ -179,6 +179,8 @@ def _flaw(columns: list[Column]) -> str:
         return "names several spectra, where one is needed"
     if has("dark") and not has("intensity"):
         return "names a dark spectrum, but no intensity to take it from"
+    if has("group delay") and not (has("phase") or is_complex):
+        return "gives a group delay or its dispersion, where the phase is needed: integrate it over ω"
     return "has a column that may matter" if has("unknown") and not (has("phase") or is_complex) else ""
 
 
