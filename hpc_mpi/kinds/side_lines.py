@@ -85,7 +85,9 @@ class SideLines:
             chosen = np.argmax(rank(levels, levels - energy), axis=1)
             for hop in self._hops(step.symmetry, step.weights):
                 dipoles = radial_dipoles(atom, levels, step.symmetry.L, hop.levels, hop.symmetry.L)[chosen]
-                coupling = hop.factor * dipoles * (energy < atom.first_threshold)
+                # In the length form, neighbours in a Rydberg series have huge dipoles whose effects cancel.
+                in_velocity_form = abs((hop.levels - levels[chosen, None]) / hop.energy).clip(max=1)
+                coupling = hop.factor * dipoles * in_velocity_form * (energy < atom.first_threshold)
                 lines = self._lines(hop, hop.photons + node, coupling, abs(hop.energy))
                 yield levels[chosen, None] - energy, lines._replace(photons=tuple(hop.photons.tolist()))
 

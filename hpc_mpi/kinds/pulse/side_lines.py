@@ -32,9 +32,10 @@ def from_levels_at(layout: Layout, omega: Array, node: Node, final: Node) -> tup
     for own, lines in SideLines(layout, omega, field_amplitudes(job)).of_levels_at(node, partial(_filled, job, node)):
         if (reached := tuple(np.add(node, lines.photons).tolist())) in on_the_way:
             continue
-        taken += (lines.coupling**2 * _gain(job, lines.photons, lines.detuning - own, lines.is_near)).max(axis=1)
+        shares = lines.coupling**2 * _gain(job, lines.photons, lines.detuning - own, lines.is_near)
+        taken = np.maximum(taken, shares.max(axis=1))
         gain = _gain(job, reached if any(reached) else lines.photons, lines.detuning, lines.is_near)
-        change += (lines.coupling**2 * np.sqrt(gain) / np.hypot(own, widest)).max(axis=1)
+        change = np.maximum(change, (lines.coupling**2 * np.sqrt(gain) / np.hypot(own, widest)).max(axis=1))
     return taken, change
 
 

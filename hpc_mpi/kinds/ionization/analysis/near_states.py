@@ -57,8 +57,10 @@ def change_by_side_lines(sweep: TabulatedSweep, final: Node, fields: Array, move
         shift = lines.is_near * lines.coupling**2 / least(lines)
         change += 2 * (shift / least(lines) + shift / nearest.clip(_ON_THE_LINE)).max(axis=1)
     for node in layout.nodes_before(final):
+        worst = np.zeros(len(omega))  # each block is a path of its own, so their changes do not add up
         for own, lines in side_lines.of_levels_at(node, lambda _, detunings: -abs(detunings)):
             onward = gaps.get(tuple(np.add(node, lines.photons).tolist()), 0)  # on the way it has been measured
             shift = lines.is_near * lines.coupling**2 / np.maximum(least(lines), onward)
-            change += 2 * (shift / np.maximum(abs(own), gaps[node]).clip(_ON_THE_LINE)).max(axis=1)
+            worst = np.maximum(worst, (shift / np.maximum(abs(own), gaps[node]).clip(_ON_THE_LINE)).max(axis=1))
+        change += 2 * worst
     return change
