@@ -50,6 +50,7 @@ bench: setup
 
 calibrate: setup
 	$(BIN)/python benchmarks/calibrate_errors.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/calibrate_nature.py
 
 check-plan: setup
 	$(BIN)/python benchmarks/check_plan.py

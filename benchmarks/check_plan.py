@@ -39,7 +39,7 @@ if __name__ == "__main__":
     heading("Job", "Ranks", "Seconds", "÷ planned", "GB per rank", "÷ planned")
     for name, (job, ranks) in JOBS.items():
         if all(word in name for word in sys.argv[1:]):
-            teams, done = choose_groups(job, ranks, inf, kind_of(job).cost), run(job, ranks)
+            teams, done = choose_groups(job, ranks, inf, kind_of(job).full_cost), run(job, ranks)
             seconds, memory = teams.seconds(len(job.energies)), teams.bytes_per_rank
             row(
                 name,

@@ -75,7 +75,10 @@ def helium(figure: Figure) -> None:
 def examples(figure: Figure) -> None:
     figure.set_size_inches(8, 9)
     first, second, third = figure.subplots(3)
-    rabbitt, one_photon = solved("argon-rabbitt"), solved("argon", sweep_job(1, 19, 60, 165, {}, "Ar"))
+    rabbitt, one_photon = (
+        solved("argon-rabbitt"),
+        solved("argon", sweep_job(1, 19, 60, 165, {}, {"name": "Ar", "model": "tong-lin"})),
+    )
     for theta, label, colour in ((None, "all directions", "C0"), (0.0, "along the polarization", "C1")):
         first.plot(*sound(rabbitt, rabbitt.sideband(theta).delay.value), color=colour, label=f"RABBITT, {label}")
         first.plot(
@@ -94,6 +97,51 @@ def examples(figure: Figure) -> None:
     third.set_title("Rb (marinescu), two photons")
     for axes in figure.axes:
         axes.legend(fontsize=8)
+
+
+def band(axes, ev: np.ndarray, estimate: hpc_mpi.Estimate, label: str, colour: str, unit: float = 1.0) -> None:
+    value, error = np.where(estimate.status == "ok", estimate.value, np.nan) / unit, estimate.model_error / unit
+    axes.plot(ev, value, color=colour, label=label)
+    axes.fill_between(ev, value - error, value + error, color=colour, alpha=0.2, linewidth=0)
+
+
+def total(result: hpc_mpi.Result) -> hpc_mpi.Estimate:
+    return hpc_mpi.Estimate(result.sigma, result.sigma_error, result.status, result.sigma_model_error)
+
+
+def xenon(figure: Figure) -> None:
+    figure.set_size_inches(8, 4.2)
+    axes, result, points = figure.subplots(), solved("xenon-giant-resonance"), reference.MEASURED_ONE_PHOTON["Xe"]
+    band(axes, result.photon_ev, total(result), "RPAE, with its model error", "black", 1e-18)
+    for (name, sigma), colour in zip(result.sigma_by_shell.items(), ("C0", "C1", "C2"), strict=False):
+        axes.plot(
+            *sound(result, np.where(sigma.value > 0, sigma.value, np.nan) / 1e-18), colour, linewidth=0.8, label=name
+        )
+    potential = solved("Xe-one-electron", sweep_job(1, 13, 160, 50, {}, {"name": "Xe", "model": "tong-lin"}))
+    axes.plot(*sound(potential, potential.sigma / 1e-18), "--", color="gray", label="one electron (tong-lin)")
+    axes.plot(list(points), list(points.values()), "o", color="C3", label="measured (Chan et al.)")
+    axes.set(yscale="log", ylim=(0.03, 150), xlabel="photon energy (eV)", ylabel="σ (Mb)", title="Xe, one photon")
+    axes.legend(fontsize=8, ncol=3, loc="upper center")
+
+
+def argon(figure: Figure) -> None:
+    figure.set_size_inches(8, 4)
+    axes, result = figure.subplots(), solved("argon-delays")
+    for shell, colour in (("3p", "C0"), ("3s", "C1")):
+        band(axes, result.photon_ev, result.sideband(shell=shell).delay, shell, colour)
+    axes.set(xlabel="sideband energy (eV)", ylabel="delay (as)", title="Ar, RABBITT with 800 nm, over all directions")
+    axes.legend(fontsize=8)
+
+
+def neon(figure: Figure) -> None:
+    figure.set_size_inches(8, 4)
+    axes, result, points = figure.subplots(), solved("neon-two-photons"), reference.R_MATRIX["Ne", 2]
+    band(axes, result.photon_ev, total(result), "RPAE, with its model error", "black")
+    axes.plot(list(points), list(points.values()), "o", color="C3", label="R-matrix (McKenna and van der Hart)")
+    axes.set(
+        yscale="log", ylim=(3e-52, 1e-48), xlabel="photon energy (eV)", ylabel="σ (cm⁴ s)", title="Ne, two photons"
+    )
+    axes.legend(fontsize=8)
 
 
 def floquet(figure: Figure) -> None:
@@ -116,6 +164,8 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", hpc_mpi.ResultWarning)  # flagged points are left out
     for draw in (measured, helium, examples):
         save(draw, f"models-{draw.__name__}")
+    for draw in (xenon, argon, neon):
+        save(draw, f"rpae-{draw.__name__}")
     save(floquet, "helium-floquet")
     for name in ("helium-pulse", "hydrogen-pump-probe", "helium-tune-out"):
         solved(name).plot(f"docs/figures/{name}.png")

@@ -12,6 +12,7 @@ from many_points import copied_million, million, scaling
 from measure import ATI, floquet_job, heading, row, run, sweep_job
 
 import hpc_mpi
+from hpc_mpi.systems.closed_shell.ground_state import free_atom
 
 SMALL = {"splines": 60, "l_max": 3, "r0": 40, "r_max": 80}
 
@@ -52,6 +53,26 @@ def models() -> None:
     for atom, binding in {"H": 13.6, "Ne": 21.6, "Ar": 15.8, "Xe": 12.1, "Na": 5.14, "Cs": 3.89}.items():
         runs = (run(sweep_job(k, 1.05 * binding / k, 1.5 * binding, 300, {}, atom)) for k in (1, 2, 3))
         row(atom, *(f"{1e3 * each.per_energy:.1f}" for each in runs))
+
+
+def closed_shells() -> None:
+    def rpae(name: str) -> dict:
+        return {"name": name, "model": "rpae"}
+
+    sidebands = {"start": "21.7 eV", "stop": "65.1 eV", "count": 15}
+    rabbitt = {"scheme": "rabbitt", "energy": sidebands, "second": {"energy": "1.55 eV"}}
+    print()
+    heading("Work", "Seconds", "GB")
+    for what, job in {
+        "Ar, K = 2, 200 energies, 8 to 15.5 eV": sweep_job(2, 8, 15.5, 200, {}, rpae("Ar")),
+        "Xe, K = 1, 300 energies, 13 to 160 eV": sweep_job(1, 13, 160, 300, {}, rpae("Xe")),
+        "Ar, RABBITT, 15 sidebands, 21.7 to 65.1 eV": hpc_mpi.make_job(atom=rpae("Ar"), light=rabbitt),
+    }.items():
+        done = run(job)
+        row(what, f"{done.seconds:.1f}", f"{done.memory / 1e9:.2f}")
+    started = time.perf_counter()
+    free_atom.__wrapped__(54, 54)
+    row("Hartree-Fock of Xe", f"{time.perf_counter() - started:.1f}", "")
 
 
 def other_kinds() -> None:
@@ -150,6 +171,19 @@ if __name__ == "__main__":
     from hpc_mpi.sweep.world import mpi, start_stack
 
     start_stack(mpi().COMM_SELF)  # before h5py is imported
-    for part in (sweeps, box, models, other_kinds, twin, two_ranks, scaling, fits, embedded, copied_million, million):
+    for part in (
+        sweeps,
+        box,
+        models,
+        closed_shells,
+        other_kinds,
+        twin,
+        two_ranks,
+        scaling,
+        fits,
+        embedded,
+        copied_million,
+        million,
+    ):
         if part.__name__ in sys.argv[1:] or not (sys.argv[1:] or part is million):
             part()

@@ -19,11 +19,12 @@ from hpc_mpi.kinds.pulse.kind import Pulses
 from hpc_mpi.kinds.response.kind import Responses
 from hpc_mpi.registry import PLUGINS
 from hpc_mpi.systems.atom_table import declare_atom_keys
+from hpc_mpi.systems.closed_shell.system import ClosedShellSystem
 from hpc_mpi.systems.model_potential.system import ModelSystem
 from hpc_mpi.systems.one_electron.system import OneElectronSystem
 from hpc_mpi.systems.two_electron.system import TwoElectronSystem
 
-BUILT_IN_SYSTEMS = OneElectronSystem, TwoElectronSystem, ModelSystem
+BUILT_IN_SYSTEMS = OneElectronSystem, TwoElectronSystem, ModelSystem, ClosedShellSystem
 BUILT_IN_KINDS = Ionization, Pulses, Responses, Floquet
 
 

@@ -54,7 +54,10 @@ def _read_job(typed: dict[str, Any], folder: Path) -> Job:
     typed_energy, (kind_type, scheme) = tables["light"].require("energy", '"15 eV"'), _kind_named(tables["light"])
     energies, adaptive = read_energies(typed_energy, kind_type.may_be_static)
     asked = _read_light(tables["light"], kind_type, scheme, atom, energies, folder)
-    kind, system = cast(Kind, asked.run), system_of(atom)
+    if atom.own_gauge and "gauge" not in tables["light"]:
+        asked = asked._replace(light=replace(asked.light, gauge=atom.own_gauge))
+    asked = asked._replace(atom=system_of(atom).in_light(tables["atom"], asked.light, energies))
+    kind, system = cast(Kind, asked.run), system_of(asked.atom)
     if adaptive and not kind.is_adaptive:
         raise InputError(
             "light.energy.tolerance: only cross sections are swept adaptively. Give count or step instead."
@@ -64,6 +67,7 @@ def _read_job(typed: dict[str, Any], folder: Path) -> Job:
     solver, basis = read_solver(tables["solver"]), kind.default_basis(asked, extraction.n_max, given)
     chosen = tuple(field.name for field in fields(Basis) if field.name not in given)
     chosen += tuple(key for key, name in (("n_max", "extraction"), ("tolerance", "solver")) if key not in tables[name])
+    chosen += tuple(f"atom.{key}" for key in system.open_keys(tables["atom"]))
     job = Job(**asked._asdict(), basis=basis, extraction=extraction, solver=solver, adaptive=adaptive, chosen=chosen)
     if not kind.has_fit and (extraction.window or extraction.method == "paper"):
         raise InputError(
@@ -87,6 +91,11 @@ def _kind_named(table: Section) -> tuple[type[Kind], str]:
 def _read_light(
     table: Section, kind: type[Kind], scheme: str, atom: Atom, energies: tuple[float, ...], folder: Path
 ) -> Experiment:
+    if atom.is_linear_response and not kind.is_lowest_order:
+        raise InputError(
+            f'atom.model = "{atom.labels["model"]}" is a response to weak light, and this job has all orders. '
+            "Use lowest order, or a model potential."
+        )
     asked, own, kinds = kind.read(table, scheme, atom, energies, folder), keys_of(kind), all_kinds()
     for section in (table, Section("light.second", table.get("second", {}))):
         for other, key in ((each, key) for each in reversed(kinds) for key in keys_of(each).get(section.name, ())):

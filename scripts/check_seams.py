@@ -18,6 +18,7 @@ ALLOWED_IMPORTS = {
     "cli/converge.py": "kinds.ionization",  # a study of cross sections
     "studies/convergence.py": "kinds.ionization",
     "systems/model_potential": "systems.one_electron",  # which it extends
+    "systems/model_potential/rivals.py": "systems.closed_shell",  # which is its better model
 }
 # They list them all, keep them, or read the formats that had no tags. The schemes of two colours are light's own.
 EXEMPT = ("catalogue.py", "old_pickles.py", "job/tables.py", "storage/migrations.py", "physics/light.py")

@@ -375,3 +375,20 @@ HYDROGEN_FLOQUET = [
     (5, 1e13, -1.1833156e-02, 3.6662119e11),
     (4, 1e13, -1.0169835e-02, 1.1298099e10),
 ]
+
+# R-matrix Floquet theory: McKenna and van der Hart, J. Phys. B 37, 457 (2004), as digitised in optmat 0.9.1.
+# (atom, photons): {ω in eV: σ}. It is another theory, and digitising leaves a few per cent.
+R_MATRIX = {
+    ("Ne", 2): {11.2: 1.79e-51, 12: 1.70e-51, 13: 1.62e-51, 14: 1.55e-51, 15: 1.51e-51, 16: 1.6e-51},
+    ("Ne", 3): {7.4: 1.12e-84, 7.6: 9.55e-85, 8: 7.16e-85, 8.3: 6.17e-85},
+    ("Ar", 2): {8.2: 1.27e-50, 8.6: 1.26e-50, 9: 1.24e-50, 9.5: 1.2e-50, 10: 1.17e-50, 10.5: 1.14e-50, 11: 1.13e-50},
+    ("Ar", 3): {5.4: 7.56e-84, 5.5: 6.83e-84, 5.8: 8.95e-84},
+}
+
+# Static polarizabilities in atomic units, as Schwerdtfeger and Nagle recommend them, Mol. Phys. 117, 1200 (2019).
+# They are second-hand.
+MEASURED_POLARIZABILITIES = {
+    **{"He": 1.38375, "Ne": 2.6611, "Ar": 11.083, "Kr": 16.78, "Xe": 27.32},
+    **{"Li": 164.11, "Na": 162.7, "K": 289.7, "Rb": 319.8, "Cs": 400.9},
+    **{"Be": 37.74, "Mg": 71.2, "Ca": 160.8, "Sr": 197.2, "Zn": 38.67, "Cd": 46.0},
+}

@@ -8,7 +8,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.elements import ion_name
-from hpc_mpi.atoms.ion import Ion
+from hpc_mpi.atoms.ion import Ion, Orbital
 from hpc_mpi.physics.symmetry import Symmetry
 from hpc_mpi.physics.units import DALTON
 from hpc_mpi.registry import Registry
@@ -16,14 +16,14 @@ from hpc_mpi.registry import Registry
 NEAR_FULL_SHELL = 0.02  # hartree. Nearer than this, a line that only the model has changes a number by tens of per cent
 _QUANTUM_DEFECT_ERROR = 0.01
 
-NOT_IN_THE_BARS = "The error bars leave out how far the model is from the atom."
+NOT_IN_THE_BARS = "The error bars leave out how far the model is from the atom: the model errors say that."
 
 ATOMS: "Registry[Atom]" = Registry("kind of atom")
 
 
 @dataclass(frozen=True)
 class Atom(ABC):
-    """A nucleus with one or two active `electrons`, the outer one in the orbital nl.
+    """A nucleus with its active `electrons`, the outer one in the orbital nl.
 
     `m` is the initial magnetic quantum number. None averages over it.
     `mass` is that of the neutral atom in daltons. None makes the nucleus infinitely heavy.
@@ -40,6 +40,8 @@ class Atom(ABC):
 
     tag: ClassVar[str]
     is_named_by_tag: ClassVar[bool]  # False for those that a job gets by their name and other keys
+    is_linear_response: ClassVar[bool] = False
+    """Whether its equations hold in weak light alone. A solve at ω then has the photon that is emitted first too."""
 
     def __init_subclass__(cls) -> None:
         cls.is_named_by_tag = vars(cls).get("is_named_by_tag", True)
@@ -75,6 +77,25 @@ class Atom(ABC):
     def reach(self) -> float:
         """The radius from which that potential is a Coulomb one, but for a weak and smooth tail."""
         return 0.0
+
+    @property
+    def has_tail(self) -> bool:
+        return bool(self.reach)
+
+    @property
+    def core_polarizability(self) -> float:
+        """What the frozen electrons add to α."""
+        return 0.0
+
+    @property
+    def hole(self) -> Orbital | None:
+        """The one shell that it can lose an electron from, if a model has singled that out."""
+        return None
+
+    @property
+    def own_gauge(self) -> str | None:
+        """The one that defines the model, if the two differ in it."""
+        return None
 
     @property
     def depends_on_l(self) -> bool:

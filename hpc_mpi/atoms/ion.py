@@ -20,9 +20,20 @@ class Ion(ABC):
     breakup: ClassVar[float | None] = None
     """The energy at which it loses an electron too, if it can. Its shells are then a Rydberg series below that."""
 
+    has_named_shells: ClassVar[bool] = False
+    """Whether its shells are few, so that each gets columns under its name."""
+
     @abstractmethod
     def shells(self, highest: int) -> list[int]:
         """Those that it has, up to the number `highest`."""
+
+    @property
+    def shells_with_series(self) -> list[int]:
+        """Those below which the Rydberg series is strong enough to matter."""
+        return self.shells(3)
+
+    def name_of(self, shell: int) -> str:
+        return f"n={shell}"
 
     @abstractmethod
     def threshold(self, shell: int) -> float: ...

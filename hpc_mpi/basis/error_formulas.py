@@ -6,7 +6,6 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.atom import Atom
 from hpc_mpi.basis.settings import Basis
 
-_SHELLS_WITH_STRONG_SERIES = 3
 _SWALLOWED_SHARE = 0.05  # of a Rydberg state's wave, at the end of the contour
 _TURNING_POINTS_PER_R0 = 2.5  # an orbit this much larger than R0 is lost on the contour, however long that is
 
@@ -35,9 +34,7 @@ def outgrows_box(atom: Atom, basis: Basis, energy: Array) -> Array:
 
     The series then looks like a continuum, and does so in any box of a similar size.
     """
-    excess = np.asarray(energy)[..., None] - np.array(
-        [atom.ion.threshold(n) for n in atom.ion.shells(_SHELLS_WITH_STRONG_SERIES)]
-    )
+    excess = np.asarray(energy)[..., None] - np.array([atom.ion.threshold(n) for n in atom.ion.shells_with_series])
     is_large = (truncation(basis, atom.residual_charge, excess) > _SWALLOWED_SHARE) | (
         atom.residual_charge > -_TURNING_POINTS_PER_R0 * basis.r0 * excess
     )

@@ -79,7 +79,10 @@ class DrivenChain:
         finals = [process.node for process in layout.job.light.processes]
         self._final_steps = [nodes.index(final) for final in finals]
         self._leads_to = np.array([[node == final or precedes(node, final) for final in finals] for node in nodes])
-        lowest = (min(map(int, layout.shell_of_wave[layout.rows(index)]), default=2) for index in range(len(nodes)))
+        unstored = atom.ion.shells(2)[-1]  # a block with no wave of the first shell starts at the second
+        lowest = (
+            min(map(int, layout.shell_of_wave[layout.rows(index)]), default=unstored) for index in range(len(nodes))
+        )
         self._lowest_thresholds = [atom.ion.threshold(shell) / atom.reduced_mass for shell in lowest]
 
     def solve(self, photon_energies: list[float], unfinished: UnfinishedWork | None = None) -> Iterator[Point]:

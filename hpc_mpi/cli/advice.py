@@ -20,7 +20,7 @@ RESERVED_SECONDS = 300 + 60 + 60  # the scripts' warning, how early Slurm may se
 
 def default_ranks(job: Job) -> int:
     """As many as `run` would start by itself, or else as many as pay off on a cluster."""
-    return processes_for(job, kind_of(job).cost(job, "krylov")) if _runs_embedded(job) else _ranks_that_pay(job)
+    return processes_for(job, kind_of(job).full_cost(job, "krylov")) if _runs_embedded(job) else _ranks_that_pay(job)
 
 
 def how_to_run(job: Job, path: Path, groups: RankGroups, ranks: int, for_cluster: bool) -> list[str]:
@@ -37,7 +37,7 @@ def how_to_run(job: Job, path: Path, groups: RankGroups, ranks: int, for_cluster
     if not can_compute():
         lines.append(f"Note: {WINDOWS_CURE}")
     if (more := _ranks_that_pay(job)) > ranks:
-        seconds = choose_groups(job, more, inf, kind_of(job).cost).seconds(expected_points(job))
+        seconds = choose_groups(job, more, inf, kind_of(job).full_cost).seconds(expected_points(job))
         lines.append(
             f"Note: The embedded back end uses this machine alone. A cluster with MPI and PETSc would take "
             f"{duration(seconds)} on {more} ranks: plan that with --ranks {more}."
@@ -56,7 +56,7 @@ def _slurm_request(job: Job, groups: RankGroups, ranks: int) -> str:
 
 
 def _ranks_that_pay(job: Job) -> int:
-    points, one = expected_points(job), choose_groups(job, job.solver.ranks_per_group, inf, kind_of(job).cost)
+    points, one = expected_points(job), choose_groups(job, job.solver.ranks_per_group, inf, kind_of(job).full_cost)
     size, groups = one.size, 1
     while one.cost.seconds(points, groups, size) > WANTED_SECONDS and points >= 2 * groups * FEWEST_POINTS_PER_GROUP:
         groups *= 2

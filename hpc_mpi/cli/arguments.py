@@ -98,6 +98,10 @@ def make_parser() -> ArgumentParser:
     both.add_argument("--phases", type=_count, default=12, metavar="N", help="ω + 2ω: relative phases (12)")
     intensities(both, "ω + 2ω: the intensity of ω")
     both.add_argument("--n-core", type=_count, metavar="N", help="the shell of the ion (1)")
+    for own, what in ((export, "with --wigner: the"), (both, "the")):
+        own.add_argument(
+            "--shell", metavar="NL", help=f"{what} shell that the electron left, such as 3s (the outermost)"
+        )
 
     states = command("resonances", "Write resonance positions and widths as CSV.", "job")
     states.add_argument("--term", required=True, help="such as 1Po or 3De")

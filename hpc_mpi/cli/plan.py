@@ -19,7 +19,7 @@ from hpc_mpi.sweep.progress import duration
 def command(arguments: Namespace) -> None:
     job = load_job(arguments.job)
     ranks = arguments.ranks or default_ranks(job)
-    groups = choose_groups(job, ranks, inf, kind_of(job).cost)
+    groups = choose_groups(job, ranks, inf, kind_of(job).full_cost)
     points = expected_points(job)
     seconds, memory = groups.seconds(points), groups.bytes_per_rank
     header = kind_of(job).header(job)

@@ -1,7 +1,7 @@
 """A job with every setting decided."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
@@ -63,6 +63,10 @@ class KindOfRun(ABC):
     def identity(self, job: "Job") -> list[Any]:
         """As JSON types: what the points depend on, beside the atom, the light, the basis and this object's fields."""
         return []
+
+    @abstractmethod
+    def rivals(self, job: "Job") -> Sequence[Any]:
+        """The sweeps that measure how far its atom's model is from nature."""
 
     @abstractmethod
     def describe_light(self, job: "Job") -> str: ...

@@ -17,23 +17,28 @@ from hpc_mpi.basis.settings import Basis
 from hpc_mpi.chain.paths import chain_of
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.display import Card
-from hpc_mpi.job.job import KINDS, Experiment, Job, KindOfRun
+from hpc_mpi.job.job import KINDS, Experiment, Extraction, Job, KindOfRun, SolverSettings
 from hpc_mpi.job.records import Point
 from hpc_mpi.jobfile.light_table import read_one_colour
 from hpc_mpi.jobfile.own_keys import read_own_keys
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.kinds.degenerate_level import mixing_cautions
 from hpc_mpi.kinds.point_solver import PointSolver, Resources
-from hpc_mpi.planning.cost import Cost
+from hpc_mpi.kinds.rivals import RivalSolvers, WithRivals
+from hpc_mpi.planning.cost import PYTHON_BYTES, Cost
+from hpc_mpi.planning.machine import node_memory
 from hpc_mpi.results.describe import describe_polarization, job_card
 from hpc_mpi.results.result import SweepResult
 from hpc_mpi.storage.datasets import Group
-from hpc_mpi.storage.header import Header
+from hpc_mpi.storage.header import Header, Rival
 from hpc_mpi.systems.atom_table import notes_on_name
-from hpc_mpi.systems.system import system_of
+from hpc_mpi.systems.system import OtherModel, system_of
 
 if TYPE_CHECKING:  # h5py must wait for MPI
     from hpc_mpi.storage.saved import SavedSweep
+
+_ACCURACY_OF_RIVALS, _TOLERANCE_OF_RIVALS = 3e-2, 1e-5
+_WITHOUT_TWIN = 0.6  # of a cost
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,7 @@ class Kind(KindOfRun):
     is_adaptive: ClassVar[bool] = False
     may_be_static: ClassVar[bool] = False  # whether it takes a photon energy of 0
     has_fit: ClassVar[bool] = False
+    is_lowest_order: ClassVar[bool] = True  # in the light
     in_order: ClassVar[bool] = True  # whether a slice is solved from one end to the other, and not by bisection
     on_mixing: ClassVar[str] = (  # what it means for its numbers if the light mixes the states of a level
         "The numbers are for a pulse too short for that. In a longer one the atom is in mixtures, each with a rate "
@@ -130,9 +136,53 @@ class Kind(KindOfRun):
     def header(self, job: Job, stored: Header | None = None) -> Header:
         """Of a new sweep, or of the `stored` one as it goes on under this job."""
         if stored is None:
-            facts = self.first_facts(job)
-            return Header(job, facts, *self.stored_shapes(job, facts))
+            return self.own_header(job).with_rivals(self.rivals(job))
         return replace(stored, job=self.continued(job, stored.facts))
+
+    def own_header(self, job: Job) -> Header:
+        facts = self.first_facts(job)
+        return Header(job, facts, *self.stored_shapes(job, facts))
+
+    def rivals(self, job: Job) -> list[Rival]:
+        models = system_of(job.atom).other_models(job.light, job.energies)
+        return [Rival(self.own_header(self._in_model(job, each)), each.shares) for each in models]
+
+    def _in_model(self, job: Job, model: OtherModel) -> Job:
+        """A variant of its atom keeps its basis, whose errors then cancel, unless a rough one is far cheaper."""
+        atom, system, final = model.atom, system_of(model.atom), job.final_state
+        photons = max(1, job.light.photons - max(0, job.light.order - (model.most_photons or job.light.order)))
+        light = replace(job.light, photons=photons, gauge=model.gauge or atom.own_gauge or job.light.gauge)
+        has_final = final and isinstance(atom, type(final))
+        final = replace(atom, n=final.n, l=final.l, m=final.m) if final and has_final else None
+        own = Experiment._make(getattr(job, name) for name in Experiment._fields)
+        asked = own._replace(atom=atom, light=light, final_state=final)
+        given = {"accuracy": _ACCURACY_OF_RIVALS}
+        n_max = self.default_shells(asked, given)
+        return Job(
+            **asked._replace(energies=(job.energies[0], job.energies[-1]))._asdict(),
+            basis=job.basis if system.is_banded else self.default_basis(asked, n_max, given),
+            extraction=Extraction(n_max),
+            solver=SolverSettings("krylov", tolerance=_TOLERANCE_OF_RIVALS),
+        )
+
+    def full_cost(self, job: Job, solver: str) -> Cost:
+        """With its rivals."""
+        own = self.cost(job, solver)
+        jobs = (replace(rival.header.job, energies=job.energies) for rival in self.rivals(job))
+        rivals = [
+            (kind_of(each).cost if each.run == self else kind_of(each).full_cost)(each, "krylov") for each in jobs
+        ]
+        return replace(
+            own,
+            setup_seconds=own.setup_seconds + _WITHOUT_TWIN * sum(each.setup_seconds for each in rivals),
+            point_seconds=own.point_seconds + _WITHOUT_TWIN * sum(each.point_seconds for each in rivals),
+            own_bytes=own.own_bytes + _WITHOUT_TWIN * sum(each.own_bytes - PYTHON_BYTES for each in rivals),
+        )
+
+    def full_solver(self, header: Header, resources: Resources) -> PointSolver | WithRivals:
+        if not header.rivals:
+            return self.solver(header, resources)
+        return WithRivals(self.solver(header.with_rivals(()), resources), _rival_solvers(header, resources))
 
     @abstractmethod
     def solver(self, header: Header, resources: Resources) -> PointSolver: ...
@@ -142,12 +192,17 @@ class Kind(KindOfRun):
         return lambda request: request
 
     def stale(self, header: Header, records: Array) -> Array:
-        """A mask of the records that must be made again from their stored functions."""
-        return np.zeros(len(records), bool)
+        """A mask of the records that must be made again from their stored functions, or that lack their rivals."""
+        return (
+            (records["has_rivals"] == 0) & (records["failed"] == 0) if header.rivals else np.zeros(len(records), bool)
+        )
 
     def refresher(self, header: Header) -> Callable[[Point], None]:
-        """What does that, in place and with no solve."""
-        return lambda point: None
+        """What mends them in place, with no solve in the job's own model."""
+        rivals = _rival_solvers(header, Resources(None, None, "krylov", node_memory()))
+        return lambda point: (
+            rivals.fill(point.record, header) if header.rivals and not point.record["has_rivals"] else None
+        )
 
     def wanted_energies(self, header: Header, records: Array) -> list[float]:
         """Those that an adaptive sweep should add, the most urgent first."""
@@ -169,3 +224,7 @@ class Kind(KindOfRun):
 
 def kind_of(job: Job) -> Kind:
     return cast(Kind, job.run)
+
+
+def _rival_solvers(header: Header, resources: Resources) -> RivalSolvers:
+    return RivalSolvers(header, resources, lambda own, alone: kind_of(own.job).full_solver(own, alone))

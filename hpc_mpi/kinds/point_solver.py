@@ -34,13 +34,15 @@ class Resources(NamedTuple):
     heartbeat: Callable[[], None] = lambda: None
     fit: Callable[[Any], Any] | None = None
     scratch: Scratch | None = None
+    with_twin: bool = True
 
 
 class PointSolver(ABC):
     """One on each rank of a group. The first rank leads, and the others `serve` its `own` engine until `release`."""
 
     def __init__(self, header: Header, resources: Resources) -> None:
-        self.header, self.resources, self.twin = header, resources, self.twin_of(header.job)
+        self.header, self.resources = header, resources
+        self.twin = self.twin_of(header.job) if resources.with_twin else Twin(header.job, 0.0)
         self._engines: list[Engine] = []
         self.own = self.engine(header.job, resources.group, resources.method)
 
@@ -69,7 +71,7 @@ class PointSolver(ABC):
 
     @cached_property
     def in_twin(self) -> Engine:
-        return self.engine(self.twin.job)
+        return self.engine(self.twin.job) if self.twin.weight else self.own
 
     def serve(self) -> None:
         self.own.mumps.serve()

@@ -50,7 +50,7 @@ def check_basis(job: Job) -> None:
             f"and the limit is {MAX_NODES}. Take fewer photons."
         )
     _check_spacing(job, max(float(values.max()) for values in k.values()))
-    if light.gauge == "length" and any(k[a].any() and precedes(a, b) for a in k for b in k):
+    if light.gauge == "length" != atom.own_gauge and any(k[a].any() and precedes(a, b) for a in k for b in k):
         raise InputError(
             'light.gauge = "length" needs every intermediate energy below threshold: above it the driving '
             'term rΨ grows with r, and the fit has no limit. Use "velocity", or lower light.energy.'

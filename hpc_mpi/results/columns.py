@@ -10,6 +10,8 @@ from hpc_mpi.results.estimate import Estimate
 
 Columns = dict[str, Array]
 
+MODEL_ERROR = "_model_error"
+
 _ROWS_PER_WRITE = 10_000
 
 
@@ -22,6 +24,7 @@ class Directions(NamedTuple):
     intensity: Any
     second_intensity: Any
     n_core: int | None
+    shell: str | None = None
 
 
 class Options(NamedTuple):
@@ -35,6 +38,7 @@ class Options(NamedTuple):
     wigner: bool = False
     spectrum: bool = False
     crossings: bool = False
+    shell: str | None = None
 
     @property
     def need_whole_sweep(self) -> bool:
@@ -43,10 +47,17 @@ class Options(NamedTuple):
 
 
 def estimate_columns(name: str, estimate: Estimate) -> Columns:
-    return {name: estimate.value.ravel(), f"{name}_error": estimate.error.ravel()}
+    columns = {name: estimate.value.ravel(), f"{name}_error": estimate.error.ravel()}
+    return columns | ({f"{name}{MODEL_ERROR}": estimate.model_error.ravel()} if estimate.is_of_model else {})
+
+
+def model_errors_last(columns: Columns) -> Columns:
+    """Scripts may count on the places of the others."""
+    return dict(sorted(columns.items(), key=lambda column: column[0].endswith(MODEL_ERROR)))
 
 
 def write_csv(columns: Columns, file: TextIO, heading: bool = True) -> None:
+    columns = model_errors_last(columns)
     file.write((",".join(columns) + "\n") * heading)
     line = ",".join("%.12e" if values.dtype.kind == "f" else "%s" for values in columns.values()) + "\n"
     for rows in _chunks(columns):
@@ -54,9 +65,10 @@ def write_csv(columns: Columns, file: TextIO, heading: bool = True) -> None:
 
 
 def write_table(columns: Columns, file: TextIO, heading: bool, digits: int) -> None:
-    """Of the errors, only that of the leading quantity is shown. Energies have so many `digits`."""
+    """Of the errors, only those of the leading quantity are shown. Energies have so many `digits`."""
     errors = [name for name in columns if name.endswith("_error")]
-    columns = {name: values for name, values in columns.items() if name not in (*errors[1:], "sigma_au")}
+    hidden = {*errors[1:], "sigma_au"} - {name.removesuffix("_error") + MODEL_ERROR for name in errors[:1]}
+    columns = {name: values for name, values in model_errors_last(columns).items() if name not in hidden}
     shapes = {"f": (11, ".5g"), "i": (2, "d")}
     special = dict.fromkeys(errors, (9, ".1e")) | {n: (digits + 6, f".{digits}g") for n in columns if n.endswith("_eV")}
     forms = [special.get(name) or shapes.get(values.dtype.kind, (10, "s")) for name, values in columns.items()]

@@ -14,6 +14,8 @@ from hpc_mpi.results.flags import SOUND
 from hpc_mpi.results.result import FigurePath
 
 FEW_POINTS = 15
+MODEL_BAND = "model error"
+_SHOWN_SHARE = 0.6  # of a value
 
 
 def title(figure: Any, job: Job) -> None:
@@ -28,9 +30,25 @@ def draw_estimate(axes: Any, x: Array, estimate: Estimate, label: str | None = N
     [line] = axes.plot(x, sound, label=label, **{"marker": "." if len(x) < FEW_POINTS else None} | style)
     colour = line.get_color()
     axes.fill_between(x, sound - error, sound + error, color=colour, alpha=0.3, linewidth=0)
+    if estimate.is_of_model:
+        draw_model_band(axes, x, value, estimate.model_error, colour)
     if (flagged := ~np.isin(status, SOUND)).any():
         axes.plot(x, value, color=colour, alpha=0.3, linewidth=0.8)
         axes.plot(x[flagged], value[flagged], "x", color=colour, markersize=4, markevery=max(1, flagged.sum() // 40))
+
+
+def draw_model_band(axes: Any, x: Array, value: Array, error: Array, colour: Any) -> None:
+    """It may be far taller than the curve, so it widens the view only a little."""
+    kept, upper, lower = axes.dataLim.frozen(), value + error, value - error
+    label = None if MODEL_BAND in axes.get_legend_handles_labels()[1] else MODEL_BAND
+    if len(x) < FEW_POINTS:
+        axes.vlines(x, lower, upper, color=colour, alpha=0.2, linewidth=5, label=label)
+    else:
+        axes.fill_between(x, lower, upper, color=colour, alpha=0.12, linewidth=0, label=label)
+    axes.dataLim = kept
+    shown = np.minimum(error, _SHOWN_SHARE * abs(value))
+    axes.update_datalim(np.column_stack([np.tile(x, 2), np.concatenate([value + shown, value - shown])]))
+    axes.autoscale_view()
 
 
 def part(estimate: Estimate, place: Any) -> Estimate:

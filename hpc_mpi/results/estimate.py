@@ -37,7 +37,8 @@ class Estimate(_Unpacked):
         return self._model_error is not None
 
     def _replace(self, **changes: Any) -> Self:
-        return type(self)(**{"model_error": self._model_error} | self._asdict() | changes)
+        fields: dict[str, Any] = {"model_error": self._model_error, **self._asdict(), **changes}
+        return type(self)(**fields)
 
     def mapped(self, change: Callable[[Array], Array]) -> "Estimate":
         """With the same done to each of its arrays."""

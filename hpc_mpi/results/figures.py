@@ -32,7 +32,7 @@ class NotebookFigure(Figure):
 def name_models(figure: Any, atoms: Iterable[Atom]) -> None:
     """A figure travels without its log, so it says itself what its bands leave out."""
     if models := dict.fromkeys(f"{atom.name}: {atom.labels['model']}" for atom in atoms if "model" in atom.labels):
-        figure.supxlabel(f"Model potential of {', '.join(models)}. {NOT_IN_THE_BARS}", fontsize=8, wrap=True)
+        figure.supxlabel(f"Model of {', '.join(models)}. {NOT_IN_THE_BARS}", fontsize=8, wrap=True)
 
 
 @contextmanager

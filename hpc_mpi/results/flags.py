@@ -11,6 +11,7 @@ from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.results.statements import Statement
 
 SOUND = ("ok", "closed")
+OF_THE_MODEL = ("model", "spin-orbit")  # the number is sound, but only of the model
 LARGEST_TRUSTED_ERROR = 0.03  # relatively. A larger error bar is itself too uncertain, and its leading part is the flag
 
 _MOST_STRETCHES = 6
@@ -40,6 +41,8 @@ FLAGS = {
     "closed": Flag("below threshold, so σ = 0."),
     "resonant": Flag("on a bound intermediate state or a transition of the ion, where σ diverges."),
     "occupied": Flag("an intermediate energy is near a full shell, which only the model lets the electron into."),
+    "model": Flag("the job names no model, and the default one may be off by more than a factor of two."),
+    "spin-orbit": Flag("near a line that spin and orbit split in two, where the model has one."),
     "failed": Flag("a solve failed, so there is no number.", "Running the job again retries it."),
     "basis": spoilt_by("the partial waves and knots", "Lower basis.accuracy, or raise basis.l_max and basis.splines."),
     "shells": spoilt_by("the ion's shells beyond n_max", "Raise extraction.n_max, and basis.r0 if you gave it."),

@@ -13,6 +13,7 @@ from hpc_mpi.job.job import Job
 from hpc_mpi.results.columns import Columns, Directions, Options
 from hpc_mpi.results.describe import describe_job
 from hpc_mpi.results.flags import FLAGS, SOUND, Flags, count_line, count_words, flag_lines
+from hpc_mpi.results.nature import model_cure_lines, unmeasured
 from hpc_mpi.results.statements import as_note, joined
 
 FigurePath = str | os.PathLike[str] | None
@@ -32,6 +33,7 @@ class SweepResult(ABC):
     pending: int
     photon_ev: Any
     status: Any
+    _header: Any
     _records: Any
     _missing: Any  # what is damaged, left or failed, in words
 
@@ -73,7 +75,7 @@ class SweepResult(ABC):
         self.plot(path, **view)
 
     def _cautions(self) -> list[str]:
-        return self.job.run.cautions(self.job)
+        return self.job.run.cautions(self.job) + unmeasured(self._header, self._records)
 
     def _findings(self) -> list[str]:
         return []
@@ -95,6 +97,7 @@ class SweepResult(ABC):
             *self._cautions(),
             *self._findings(),
             *[count_words(flagged, "Not to be trusted: {}.")] * bool(len(flagged)),
+            *model_cure_lines(self.job, status),
         ]
 
     def _report(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,9 +10,10 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
 from hpc_mpi.physics.units import photon_energy_in_ev
-from hpc_mpi.results.columns import Columns, Options
+from hpc_mpi.results.columns import MODEL_ERROR, Columns, Options
 from hpc_mpi.results.estimate import Estimate
-from hpc_mpi.results.flags import count_words, first_flag
+from hpc_mpi.results.flags import OF_THE_MODEL, count_words, first_flag
+from hpc_mpi.results.nature import HOW_FAR, Distance, Nature, lies_on_split_line, model_error_lines
 from hpc_mpi.results.result import FigurePath, SweepResult
 from hpc_mpi.results.statements import Statement
 from hpc_mpi.results.variables import ENERGY, as_dataset, solve_variables
@@ -43,7 +44,8 @@ class TableResult(SweepResult):
 
     @property
     def _with_errors(self) -> list[str]:
-        return [name for name in self._variables if f"{name}_error" in self._variables]
+        names = self._in_model if self._header.rivals else self._variables  # a pickle of 1.1.0 has only the latter
+        return [name for name in names if f"{name}_error" in names]
 
     def _relative_errors(self) -> Array:
         return self._values(f"{self._with_errors[0]}_error") / abs(self._values(self._with_errors[0]))
@@ -59,6 +61,59 @@ class TableResult(SweepResult):
 
     @cached_property
     def _variables(self) -> dict[str, Variable]:
+        return self._in_model | self._against_nature() if self._header.rivals else self._in_model
+
+    def _against_nature(self) -> dict[str, Variable]:
+        """The model error of each quantity, and the status that follows from them."""
+        own, distances = self._in_model, self._distance_of
+        added = {
+            name + MODEL_ERROR: own[name]._replace(values=distances[name].error, long_name=HOW_FAR)
+            for name in self._with_errors
+            if name in distances
+        }
+        status = self._with_nature(own["status"].values, *self._main_quantities)
+        return added | {"status": own["status"]._replace(values=status)}
+
+    @property
+    def _main_quantities(self) -> list[str]:
+        """Those that make a point's status `model`."""
+        return self._with_errors[:1]
+
+    def _with_nature(self, status: Array, *names: str) -> Array:
+        """A status in the model, with what nature makes of it for these quantities."""
+        if not self._header.rivals:
+            return status
+        is_far = np.any([self._distance_of[name].is_far for name in names], axis=0)
+        return self._nature.status(status, is_far, self._is_near_split_line())
+
+    @cached_property
+    def _distance_of(self) -> dict[str, Distance]:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return self._distances()
+
+    @cached_property
+    def _nature(self) -> Nature[Any]:
+        return Nature(self._header, self._records, self._of_rival)
+
+    def _of_rival(self, header: Header, records: Array) -> Any:
+        return type(self)(header, records)
+
+    def _distances(self) -> dict[str, Distance]:
+        """By quantity. Unless a subclass says more, each is a size in a process of one photon."""
+        floor = self._nature.floor()
+        return {name: self._distance(name, floor) for name in self._with_errors}
+
+    def _distance(self, name: str, floor: Array, least: Array | float = 0.0) -> Distance:
+        return self._nature.of_size(partial(self._in_rival, name), self._in_model[name].values, floor, least)
+
+    def _in_rival(self, name: str, rival: "TableResult") -> Array:
+        return rival._in_model[name].values if name in rival._in_model else np.array(np.nan)
+
+    def _is_near_split_line(self) -> Array:
+        return lies_on_split_line(self.job.atom, self._records["photon_energy"])
+
+    @cached_property
+    def _in_model(self) -> dict[str, Variable]:
         ev = photon_energy_in_ev(self._records["photon_energy"])
         axes = {ENERGY: Variable((ENERGY,), ev, "eV", "photon energy")} | self._second_axis()
         shape = [len(axis.values) for axis in axes.values()]
@@ -76,13 +131,13 @@ class TableResult(SweepResult):
         return self._variables[name].values.copy()
 
     def _estimate(self, name: str) -> Estimate:
-        return Estimate(self._values(name), self._values(f"{name}_error"), self.status)
+        model_error = self._values(name + MODEL_ERROR) if name + MODEL_ERROR in self._variables else None
+        return Estimate(self._values(name), self._values(f"{name}_error"), self.status, model_error)
 
     def _complex_estimate(self, name: str) -> Estimate:
-        value = self._values(f"{name}_re") + 1j * self._values(f"{name}_im")
-        return Estimate(
-            value, np.hypot(self._values(f"{name}_re_error"), self._values(f"{name}_im_error")), self.status
-        )
+        real, imaginary = self._estimate(f"{name}_re"), self._estimate(f"{name}_im")
+        of_model = np.hypot(real.model_error, imaginary.model_error) if real.is_of_model else None
+        return Estimate(real.value + 1j * imaginary.value, np.hypot(real.error, imaginary.error), real.status, of_model)
 
     @property
     def photon_ev(self) -> Array:
@@ -102,7 +157,9 @@ class TableResult(SweepResult):
 
     def _printed(self, rows: Array) -> dict[str, list[str]]:
         columns, main = self._columns(), self._shown or (self._with_errors[0], f"{self._with_errors[0]}_error")
-        names = [name for name in (ENERGY, *self._second_axis(), *main, "status") if name in columns]
+        names = [
+            name for name in (ENERGY, *self._second_axis(), *main, main[0] + MODEL_ERROR, "status") if name in columns
+        ]
         forms = {name: "s" if name == "status" else ".1e" if name.endswith("_error") else ".7g" for name in names}
         return {name: [format(each, forms[name]) for each in columns[name][rows]] for name in names}
 
@@ -121,8 +178,9 @@ class TableResult(SweepResult):
 
     def _summary(self) -> list[str]:
         with np.errstate(invalid="ignore", divide="ignore"):
-            errors = self._relative_errors().reshape(self.status.shape)[self.status == "ok"]
-        return [count_words(self.status, "Points: {}"), Statement(_say_errors, errors), *self._findings()]
+            errors = self._relative_errors().reshape(self.status.shape)[np.isin(self.status, ("ok", *OF_THE_MODEL))]
+        of_model = model_error_lines(self.job, self._estimate(self._with_errors[0]))
+        return [count_words(self.status, "Points: {}"), Statement(_say_errors, errors), *of_model, *self._findings()]
 
     def _accuracy(self) -> list[str]:
         return self._summary()[1:]

@@ -47,16 +47,18 @@ def without_implied_tag(table: dict[str, Any]) -> dict[str, Any]:
 
 def stored_type(record_type: np.dtype, run: KindOfRun, version: int) -> np.dtype:
     """The record as a file of this version holds it."""
-    return np.dtype([field for field in record_type.descr if run.field_versions.get(field[0], 1) <= version])
+    versions = {"has_rivals": 3, "rivals": 3, **run.field_versions}
+    return np.dtype([field for field in record_type.descr if versions.get(field[0], 1) <= version])
 
 
 def migrated_records(stored: Array, record_type: np.dtype) -> Array:
-    """What an earlier version did not measure is NaN."""
+    """What an earlier version did not measure is NaN, or 0 in a field of whole numbers."""
     if stored.dtype == record_type:
         return stored
     records = np.zeros(stored.shape, record_type)
     for name in record_type.names or ():
-        records[name] = stored[name] if name in (stored.dtype.names or ()) else np.nan
+        absent = np.nan if records[name].dtype.kind in "fc" else 0
+        records[name] = stored[name] if name in (stored.dtype.names or ()) else absent
     return records
 
 

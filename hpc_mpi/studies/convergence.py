@@ -14,7 +14,6 @@ from hpc_mpi.kinds.ionization.extraction.tables import Table, tabulate
 from hpc_mpi.kinds.ionization.records import layout_of
 from hpc_mpi.kinds.kind import kind_of
 from hpc_mpi.planning.refinements import Refinement, basis_for, total_error
-from hpc_mpi.planning.twin import Twin
 from hpc_mpi.studies.in_memory import resources_alone
 from hpc_mpi.sweep.node import share_of_node
 from hpc_mpi.sweep.world import agreed, from_first_rank
@@ -54,9 +53,8 @@ def at_few_energies(job: Job, count: int) -> Job:
 
 def main_table(job: Job, memory: float, with_twin: bool = True) -> Table:
     """On this rank alone."""
-    header = kind_of(job).header(job)
-    solver = kind_of(job).solver(header, resources_alone(job, memory))
-    solver.twin = solver.twin if with_twin else Twin(job, 0.0)
+    header = kind_of(job).own_header(job)
+    solver = kind_of(job).solver(header, resources_alone(job, memory)._replace(with_twin=with_twin))
     try:
         with threadpool_limits(1):
             header = replace(header, facts=header.facts | solver.prepare())

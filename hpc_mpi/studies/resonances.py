@@ -132,7 +132,7 @@ def _search(job: Job, symmetry: Symmetry, shift: float, count: int) -> tuple[Arr
             moves = abs(energies[:, None] - checks).min(axis=1)
             # Just above a threshold a state of the box moves little, but by much of its distance from there.
             is_state = moves < np.minimum(
-                np.maximum(_LARGEST_MOVE * abs(energies.imag), _NARROW_MOVE * atom.charge**2),
+                np.maximum(_LARGEST_MOVE * abs(energies.imag), _NARROW_MOVE * atom.screened_charge**2),
                 _LARGEST_MOVE * abs(energies[:, None] - thresholds).min(axis=1),
             )
             if is_state.sum() >= count:
@@ -155,6 +155,6 @@ def _basis_errors(job: Job, symmetry: Symmetry, energies: Array, wanted: Array) 
 def _eigenvalues(engine: Engine, symmetry: Symmetry, shift: complex, count: int) -> Array:
     atom, block = engine.operators.atom, engine.operators.block(symmetry)
     # The operators are in reduced units. Just above the real axis, the shift cannot fall on a narrow state.
-    above = shift / atom.reduced_mass + 1e-4j * atom.charge**2
+    above = shift / atom.reduced_mass + 1e-4j * atom.screened_charge**2
     start = Equation(symmetry, above, rough_eigenvector(block, above), _TOLERANCE)
     return atom.reduced_mass * np.array([state.energy for state in resonant_states(block, engine.solver, start, count)])

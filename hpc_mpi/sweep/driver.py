@@ -85,7 +85,7 @@ class Sweep:
             write_result(self._path, None, self._kind, self._team)
 
     def _choose_groups(self, job: Job) -> RankGroups:
-        return choose_groups(job, self._comm.size, self._share.memory, self._kind.cost)
+        return choose_groups(job, self._comm.size, self._share.memory, self._kind.full_cost)
 
     def _resume(self, job: Job, fresh: bool, cleanup: ExitStack) -> None:
         if not os.path.isdir(self._path.parent):  # refuse before any folder is made

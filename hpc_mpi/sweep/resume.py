@@ -46,7 +46,7 @@ def continued(job: Job, stored: Job, where: str) -> Job:
             raise InputError(
                 f"{where} holds another sweep: {key} is {shown[0]} there and {shown[1]} in this job. {CURE}"
             )
-    job = kind_of(job).inherited(replace(job, basis=stored.basis, light=stored.light), stored)
+    job = kind_of(job).inherited(replace(job, atom=stored.atom, basis=stored.basis, light=stored.light), stored)
     if job.adaptive and stored.adaptive:  # finish the round that was under way
         placed = np.array(stored.energies)
         placed = placed[(placed > job.energies[0]) & (placed < job.energies[-1])]

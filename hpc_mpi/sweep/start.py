@@ -32,7 +32,7 @@ def run_sweep(comm: Any, job: Job, output: Path, fresh: bool, max_time: float | 
         return task(comm)
     refuse_mumps(job)
     with borrowed_environment():  # the first estimate of a cost loads libraries that set variables
-        size = processes_for(job, kind_of(job).cost(job, "krylov")) if _others_can_import(job) else 1
+        size = processes_for(job, kind_of(job).full_cost(job, "krylov")) if _others_can_import(job) else 1
     with stop_signals.catching(), with_helpers(size, task) as processes:
         return task(processes)
 

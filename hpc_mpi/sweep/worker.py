@@ -25,7 +25,7 @@ class Worker:
     def __init__(self, kind: Kind, header: Header, comm: Any, resources: Resources, delegates_fits: bool) -> None:
         self._leads, self._method, self._in_order = resources.group.rank == 0, resources.method, kind.in_order
         fit = self._fit_on_collector if delegates_fits else None
-        self._solver = kind.solver(header, resources._replace(heartbeat=self._heartbeat, fit=fit))
+        self._solver = kind.full_solver(header, resources._replace(heartbeat=self._heartbeat, fit=fit))
         self._answers: list[Any] = []
         self._mailbox = Mailbox(comm, TO_GROUP, TO_COLLECTOR)
         self._slices: list[list[float]] = []

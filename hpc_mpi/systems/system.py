@@ -47,6 +47,15 @@ class BoundState(NamedTuple):
     orbitals: IonOrbitals
 
 
+class OtherModel(NamedTuple):
+    """Of the same atom. `shares` are by cause, and `results/nature.py` says what each cause means."""
+
+    atom: Atom
+    shares: dict[str, float]
+    gauge: str | None = None
+    most_photons: int | None = None
+
+
 class System(ABC):
     """It serves the atoms of `atom_type`, and those of its subclasses that have no system of their own."""
 
@@ -87,6 +96,14 @@ class System(ABC):
     def read_files(self, table: Section, folder: Path) -> Atom:
         """The atom with whatever else its table names, once its state and mass are known."""
         return self.atom
+
+    def in_light(self, table: Section, light: Light, energies: tuple[float, ...]) -> Atom:
+        """The atom with what its table leaves open, and only the light can settle."""
+        return self.atom
+
+    def open_keys(self, table: Section) -> list[str]:
+        """Those of its table that were chosen for the user."""
+        return []
 
     def check_final_state(self, table: Section, final: Atom) -> None:  # noqa: B027
         """Refuse one that the atom cannot reach."""
@@ -159,6 +176,24 @@ class System(ABC):
         """How near to a bound state an intermediate energy may come before σ says more of the basis than the atom."""
         least = _RESONANCE_MARGIN * max(1, self.atom.residual_charge) ** 2
         return least + _MARGIN_PER_LEVEL_ERROR * self.level_error(basis)
+
+    # Its distance to nature.
+
+    def other_models(self, light: Light, energies: tuple[float, ...]) -> list[OtherModel]:
+        """Their answers measure the model's error. An atom that needs no model has none."""
+        return []
+
+    def model_floor(self, photons: Array, causes: set[str]) -> Array:
+        """The relative error that rivals of these `causes` do not show, for a process's photons[point, photon]."""
+        return np.zeros(len(photons))
+
+    def model_cure(self) -> str:
+        """For a user who named no model, where the default is far off."""
+        return ""
+
+    def is_near_split_line(self, symmetry: Symmetry, energy: Array, time: float = np.inf) -> Array:
+        """Whether spin and orbit split a line to this energy so much that light which lasts so long can tell."""
+        return np.zeros(np.shape(energy), bool)
 
     # Its cost.
 

@@ -39,7 +39,7 @@ def test_the_path_that_emits_reaches_the_sideband_of_a_train(capsys):
     assert pulsed([23.25], pulse(15), dressing, basis={"accuracy": 1e-2, "r0": 300}).status[0, 0] == "ok"
 
 
-def test_colours_in_a_simple_ratio_have_rivals():
+def test_colours_in_a_simple_ratio_have_competitors():
     result = pulsed([4.5, 8, 9], pulse(10), colour(9, pulse(10)), basis={"accuracy": 1e-2})
     assert list(result.status[1:, 0]) == ["ok", "overlap"]
     halves = pulsed([4.8], pulse(10), colour(9.6, pulse(10)))
@@ -51,7 +51,7 @@ def test_a_lower_order_may_bury_the_peak_of_a_short_pulse():
 
 
 @pytest.mark.parametrize(
-    ("photons", "second", "rival"),
+    ("photons", "second", "competitor"),
     [
         (1, {"energy": "9 eV"}, "none of the swept colour and 2 photons absorbed"),
         (2, {"energy": "18 eV"}, "none of the swept colour and 2 photons absorbed"),
@@ -59,10 +59,10 @@ def test_a_lower_order_may_bury_the_peak_of_a_short_pulse():
         (1, {"energy": "7.7 eV"}, None),
     ],
 )
-def test_steady_colours_in_a_simple_ratio_get_a_caution(photons, second, rival):
+def test_steady_colours_in_a_simple_ratio_get_a_caution(photons, second, competitor):
     job = hpc_mpi.make_job(atom="H", light={"photons": photons, "energy": ["8.3 eV", "9 eV"], "second": second})
     said = " ".join(kind_of(job).cautions(job))
-    assert "At 9 eV" in said and rival in said if rival else not said
+    assert "At 9 eV" in said and competitor in said if competitor else not said
 
 
 def test_depletion_comes_before_a_poor_basis():

@@ -13,6 +13,7 @@ from hpc_mpi.errors import InputError
 from hpc_mpi.job.job import Experiment, Job
 from hpc_mpi.jobfile.light_table import read_intensities, read_one_colour
 from hpc_mpi.jobfile.sections import Section
+from hpc_mpi.kinds.all_orders import AllOrders
 from hpc_mpi.kinds.floquet.basis import floquet_basis
 from hpc_mpi.kinds.floquet.cost import floquet_cost
 from hpc_mpi.kinds.floquet.limits import check_light
@@ -20,7 +21,6 @@ from hpc_mpi.kinds.floquet.result import FLOQUET_ERROR_PARTS, FloquetResult
 from hpc_mpi.kinds.floquet.solver import FloquetSolver
 from hpc_mpi.kinds.floquet.state import method_for
 from hpc_mpi.kinds.point_solver import PointSolver, Resources
-from hpc_mpi.kinds.table_kind import TableKind
 from hpc_mpi.planning.cost import Cost
 from hpc_mpi.results.describe import describe_intensities
 from hpc_mpi.storage.header import Header
@@ -28,7 +28,7 @@ from hpc_mpi.storage.header import Header
 _ADDED_SHARES = "weight_error", "level_weight", "in_full_shells"
 
 
-class Floquet(TableKind):
+class Floquet(AllOrders):
     tag, result_type = "floquet", FloquetResult
     keys: ClassVar[Mapping[str, tuple[str, ...]]] = {"light": ("intensity",)}
     field_versions = dict.fromkeys(_ADDED_SHARES, 3)

@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.kinds.all_orders import AllOrdersResult
 from hpc_mpi.kinds.floquet.limits import tears_apart
 from hpc_mpi.kinds.floquet.weight import Weight
 from hpc_mpi.kinds.full_shells import OCCUPIED, Artefact, artefact_in_alpha, lines_to_full_shells
 from hpc_mpi.physics.units import HARTREE_EV, TIME_S, field_strength
 from hpc_mpi.results.estimate import Estimate
-from hpc_mpi.results.flags import FLAGS, LARGEST_TRUSTED_ERROR, Flag, first_flag
+from hpc_mpi.results.flags import FLAGS, LARGEST_TRUSTED_ERROR, OF_THE_MODEL, Flag, first_flag
+from hpc_mpi.results.nature import Distance
 from hpc_mpi.results.result import FigurePath
-from hpc_mpi.results.table_result import TableResult, status_variable, with_error
+from hpc_mpi.results.table_result import status_variable, with_error
 from hpc_mpi.storage.datasets import Variable
 
 INTENSITY = "intensity"
@@ -42,7 +44,7 @@ FLOQUET_FLAGS = FLAGS | {
 }
 
 
-class FloquetResult(TableResult):
+class FloquetResult(AllOrdersResult):
     """Arrays are [photon energy], or [photon energy, intensity] if there are several intensities."""
 
     _what, _flags, _shown = "a Floquet state", FLOQUET_FLAGS, ("rate", "rate_error", "shift_eV", "weight")
@@ -56,7 +58,8 @@ class FloquetResult(TableResult):
         """A line of one photon down to a full shell spoils only the shift, unless it is near."""
         has_line_up = any(line.gap > 0 for line in lines_to_full_shells(self.job.atom))
         status = first_flag(self._verdicts(with_shift=has_line_up)).reshape(self.status.shape)
-        return self._estimate("rate")._replace(status=np.where(self.status == "occupied", status, self.status))
+        status = np.where(self.status == "occupied", self._with_nature(status, "rate"), self.status)
+        return self._estimate("rate")._replace(status=status)
 
     @property
     def shift_ev(self) -> Estimate:
@@ -65,6 +68,11 @@ class FloquetResult(TableResult):
     @property
     def weight(self) -> Estimate:
         return Weight(*self._estimate("weight"))
+
+    def _distances(self) -> dict[str, Distance]:
+        rate = self._scaled(self._in_model["rate"].values)
+        shift = np.outer(self._lowest_order.alpha, HARTREE_EV * field_strength(self.intensity) ** 2 / 4)
+        return {"rate": rate, "shift_eV": rate._replace(error=shift.reshape(rate.error.shape))}
 
     def _second_axis(self) -> dict[str, Variable]:
         axis = Variable((INTENSITY,), self.intensity, "W/cm^2", "intensity")
@@ -113,7 +121,7 @@ class FloquetResult(TableResult):
             return artefact_in_alpha(self.job.atom, self.job.light.polarization, omega)
 
     def _findings(self) -> list[str]:
-        return self._artefact.notes(self._alpha, (self.status == "ok").reshape(self._alpha.shape))
+        return self._artefact.notes(self._alpha, np.isin(self.status, ("ok", *OF_THE_MODEL)).reshape(self._alpha.shape))
 
     def _draw(self, path: FigurePath, energy: str | None, log_energy: bool | None) -> Any:
         from hpc_mpi.kinds.floquet.figure import floquet_overview

@@ -17,12 +17,12 @@ from hpc_mpi.job.records import Point
 from hpc_mpi.jobfile.light_table import read_colours
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.kinds.ionization.adaptive import wanted_energies
-from hpc_mpi.kinds.ionization.analysis.tabulated import tabulated
+from hpc_mpi.kinds.ionization.analysis.tabulated import of_records, tabulated
 from hpc_mpi.kinds.ionization.analysis.variables import result_groups
 from hpc_mpi.kinds.ionization.extraction.fit import Fitter
 from hpc_mpi.kinds.ionization.fits import Fits
+from hpc_mpi.kinds.ionization.overlap import competitors_in_steady_light
 from hpc_mpi.kinds.ionization.records import FIELD_VERSIONS, fit_key, layout_of, record_type
-from hpc_mpi.kinds.ionization.rivals import rivals_in_steady_light
 from hpc_mpi.kinds.ionization.solver import IonizationSolver
 from hpc_mpi.kinds.kind import Kind
 from hpc_mpi.kinds.point_solver import PointSolver, Resources
@@ -52,7 +52,7 @@ class Ionization(Kind):
         return describe_photons(job.light)
 
     def cautions(self, job: Job) -> list[str]:
-        return super().cautions(job) + rivals_in_steady_light(job)
+        return super().cautions(job) + competitors_in_steady_light(job)
 
     def describe_work(self, job: Job) -> str:
         return f"{super().describe_work(job)}; {len(chain_of(job.atom, job.light)) - 1} solves per energy"
@@ -98,16 +98,23 @@ class Ionization(Kind):
         return Fits(layout_of(header))
 
     def stale(self, header: Header, records: Array) -> Array:
-        return np.asarray(records["fit_key"] != fit_key(header.job.extraction))
+        return np.asarray(super().stale(header, records) | (records["fit_key"] != fit_key(header.job.extraction)))
 
     def refresher(self, header: Header) -> Callable[[Point], None]:
-        return Fitter(layout_of(header)).fit
+        fitter, add_rivals = Fitter(layout_of(header)), super().refresher(header)
+
+        def refresh(point: Point) -> None:
+            if point.record["fit_key"] != fit_key(header.job.extraction):
+                fitter.fit(point)
+            add_rivals(point)
+
+        return refresh
 
     def wanted_energies(self, header: Header, records: Array) -> list[float]:
         return wanted_energies(layout_of(header), records)
 
     def groups(self, header: Header, records: Array) -> dict[str, Group]:
-        return result_groups(layout_of(header), records)
+        return result_groups(of_records(header, records))
 
     def result(self, saved: "SavedSweep") -> SweepResult:
         from hpc_mpi.kinds.ionization.analysis.radial import strongest_functions  # these import h5py

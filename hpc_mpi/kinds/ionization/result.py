@@ -11,10 +11,17 @@ from numpy.typing import ArrayLike
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError, ResultWarning
 from hpc_mpi.jobfile.quantities import parse_energy
-from hpc_mpi.kinds.ionization.analysis import distributions, interference, rates, reports, wigner
-from hpc_mpi.kinds.ionization.analysis.columns import chosen_columns, interference_columns
+from hpc_mpi.kinds.ionization.analysis import derived, reports
+from hpc_mpi.kinds.ionization.analysis.against_nature import by_shell, judged
+from hpc_mpi.kinds.ionization.analysis.columns import (
+    beta_estimates,
+    chosen_columns,
+    interference_columns,
+    sigma_estimate,
+)
 from hpc_mpi.kinds.ionization.analysis.interference import Sideband
 from hpc_mpi.kinds.ionization.analysis.radial import RadialFunctions
+from hpc_mpi.kinds.ionization.analysis.shells import chosen_shell
 from hpc_mpi.kinds.ionization.analysis.summary import printed_columns
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.analysis.variables import table_variables
@@ -29,6 +36,7 @@ from hpc_mpi.results.flags import SOUND, count_words
 from hpc_mpi.results.result import FigurePath, SweepResult
 from hpc_mpi.results.statements import Statement
 from hpc_mpi.results.variables import as_dataset, solve_variables
+from hpc_mpi.storage.header import Header
 
 Value = TypeVar("Value")
 
@@ -57,6 +65,8 @@ class Result(SweepResult):
     status = _Copy(lambda table: table.status)
     sigma = _Copy(lambda table: _in_cm(table, table.sigma))
     sigma_error = _Copy(lambda table: _in_cm(table, table.sigma_error))
+    sigma_model_error = _Copy(lambda table: sigma_estimate(table).model_error)
+    beta_model_error = _Copy(lambda table: {kappa: each.model_error for kappa, each in beta_estimates(table).items()})
     sigma_au = _Copy(lambda table: table.sigma)
     sigma_by_L = _Copy(lambda table: {L: _in_cm(table, sigma) for L, sigma in table.sigma_by_L.items()})
     beta = _Copy(lambda table: dict(zip(table.kappas, table.beta.T, strict=True)))
@@ -70,7 +80,7 @@ class Result(SweepResult):
     def __init__(
         self, sweep: TabulatedSweep, process: int | str | None = None, *, radial: dict[str, RadialFunctions]
     ) -> None:
-        self._sweep, self._radial, self._table = sweep, radial, sweep.table(process)
+        self._sweep, self._radial, self._table = sweep, radial, judged(sweep, sweep.table(process))
         self.job = sweep.layout.job
         self.initial_energy = sweep.layout.initial_energy
         self.processes: tuple[str, ...] = tuple(sweep.tables)
@@ -79,41 +89,72 @@ class Result(SweepResult):
         self.sigma_unit: str = cross_section_unit(self.photons)
         self.channels: tuple[Channel, ...] = self._table.channels
 
+    @property
+    def sigma_by_shell(self) -> dict[str, Estimate]:
+        """In RPAE, that of the electrons from each shell, such as "3s". Empty for other atoms."""
+        return {name: _copied(sigma_estimate(own)) for name, own in by_shell(self._sweep, self._table).items()}
+
+    @property
+    def beta_by_shell(self) -> dict[str, dict[int, Estimate]]:
+        shells = by_shell(self._sweep, self._table).items()
+        return {name: {k: _copied(beta) for k, beta in beta_estimates(own).items()} for name, own in shells}
+
     def process(self, which: int | str) -> "Result":
         """Another process of the sweep, by its number of photons or by its name in `processes`."""
         return Result(self._sweep, which, radial=self._radial)
 
     def angular_distribution(self, theta: ArrayLike, phi: ArrayLike = 0.0) -> Estimate:
         """dσ/dΩ per steradian as [energy, *grid], where the polar and azimuthal angles broadcast to the grid."""
-        return _copied(distributions.angular_distribution(self.job, self._table, *angles(theta=theta, phi=phi)))
+        return _copied(derived.angular_distribution(self._sweep, self._name, *angles(theta=theta, phi=phi)))
 
     def rate(self, intensity: float, second_intensity: float | None = None) -> Estimate:
         """Ionizations per atom and second, at intensities in W/cm²."""
-        return _warned("rates", rates.rate(self._sweep, self._table, intensity, second_intensity))
+        return _warned("rates", derived.rate(self._sweep, self._name, intensity, second_intensity))
 
     def pulse_yield(self, intensity: float, duration_fs: float, bandwidth_ev: float | None = None) -> Estimate:
         """Ionizations per atom by a Gaussian pulse of this peak intensity. Both widths are FWHM of the intensity."""
-        return _warned("yields", rates.pulse_yield(self._sweep, self._table, intensity, duration_fs, bandwidth_ev))
+        return _warned("yields", derived.pulse_yield(self._sweep, self._name, intensity, duration_fs, bandwidth_ev))
 
-    def sideband(self, theta: ArrayLike | None = None, phi: ArrayLike = 0.0, *, n_core: int | None = None) -> Sideband:
+    def sideband(
+        self,
+        theta: ArrayLike | None = None,
+        phi: ArrayLike = 0.0,
+        *,
+        n_core: int | None = None,
+        shell: str | None = None,
+    ) -> Sideband:
         """RABBITT phases and delays in the given directions, or of the whole sideband."""
         polar, azimuth = angles(theta=0.0 if theta is None else theta, phi=phi)
-        both = interference.sideband(self._sweep, None if theta is None else polar, azimuth, n_core)
+        both = derived.sideband(self._sweep, None if theta is None else polar, azimuth, self._shell(n_core, shell))
         return Sideband(*map(_copied, both))
 
     def wigner_delay(
-        self, theta: ArrayLike | None = None, phi: ArrayLike = 0.0, *, n_core: int | None = None
+        self,
+        theta: ArrayLike | None = None,
+        phi: ArrayLike = 0.0,
+        *,
+        n_core: int | None = None,
+        shell: str | None = None,
     ) -> Estimate:
         """The delay of one-photon ionization in attoseconds, in the given directions or over all of them."""
         polar, azimuth = angles(theta=0.0 if theta is None else theta, phi=phi)
-        return _warned("delays", wigner.wigner_delay(self._sweep, None if theta is None else polar, azimuth, n_core))
+        return _warned(
+            "delays",
+            derived.wigner_delay(self._sweep, None if theta is None else polar, azimuth, self._shell(n_core, shell)),
+        )
 
     def two_colour_beta(
-        self, phase: ArrayLike, intensity: float, second_intensity: float, *, n_core: int | None = None
+        self,
+        phase: ArrayLike,
+        intensity: float,
+        second_intensity: float,
+        *,
+        n_core: int | None = None,
+        shell: str | None = None,
     ) -> dict[int, Estimate]:
         """β_1 … β_4 of ω + 2ω as [energy, *phase], in the field E1 cos ωt + E2 cos(2ωt + phase)."""
         [phases] = angles(phase=phase)
-        betas = interference.two_colour_beta(self._sweep, phases, intensity, second_intensity, n_core)
+        betas = derived.two_colour_beta(self._sweep, phases, intensity, second_intensity, self._shell(n_core, shell))
         return {kappa: _copied(beta) for kappa, beta in betas.items()}
 
     def two_colour_distribution(
@@ -125,15 +166,18 @@ class Result(SweepResult):
         phi: ArrayLike = 0.0,
         *,
         n_core: int | None = None,
+        shell: str | None = None,
     ) -> Estimate:
         """Electrons of ω + 2ω per atom, second and steradian, as [energy, *grid]. The three angles broadcast to it."""
         grid = angles(theta=theta, phi=phi, phase=phase)
-        found = distributions.two_colour_distribution(self._sweep, grid, intensity, second_intensity, n_core)
+        found = derived.two_colour_distribution(
+            self._sweep, grid, intensity, second_intensity, self._shell(n_core, shell)
+        )
         return _warned("rates", found)
 
     def to_xarray(self) -> Any:
         """An xarray.Dataset with the names and units of the result file."""
-        variables = table_variables(self._table) | solve_variables(self._sweep.saved.records)
+        variables = table_variables(self._sweep, self._table) | solve_variables(self._sweep.saved.records)
         dataset = as_dataset(
             variables, self.job.atom.labels | {"initial_energy": self.initial_energy, "photons": self.photons}
         )
@@ -154,8 +198,19 @@ class Result(SweepResult):
         """
         from hpc_mpi.kinds.ionization.figure.overview import overview
 
-        radial, intensities = self._radial[self._table.process.name], (intensity, second_intensity)
+        radial, intensities = self._radial[self._name], (intensity, second_intensity)
         return overview(self._sweep, self._table, radial, path, _in_hartree(energy), log_energy, intensities)
+
+    def _shell(self, n_core: int | None, name: str | None) -> int | None:
+        return chosen_shell(self.job.atom.ion, n_core, name)
+
+    @property
+    def _name(self) -> str:
+        return self._table.process.name
+
+    @property
+    def _header(self) -> Header:
+        return self._sweep.saved.header
 
     @property
     def _records(self) -> Array:

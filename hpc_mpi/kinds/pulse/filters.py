@@ -23,7 +23,7 @@ class Filters:
         atom, basis = layout.job.atom, layout.job.basis
         self._layout, self._r = layout, sample_radii(max(WINDOW_START * basis.r0, atom.reach), basis.r0, basis.spacing)
         self._sample = splines.sample(self._r)[0].real.T.tocsr()
-        self._tail = PotentialTail(atom, self._r, {wave.l for wave in layout.waves}) if atom.reach else None
+        self._tail = PotentialTail(atom, self._r, {wave.l for wave in layout.waves}) if atom.has_tail else None
 
     def beats(self, node: Node, shell: int, omega: float) -> float:
         """Half the phase by which the final wave gains on the nearest earlier one, across the window."""

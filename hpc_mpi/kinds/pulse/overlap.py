@@ -7,14 +7,14 @@ from that of the process asked for, by what one more photon of each colour costs
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.kinds.exchanges import order_of, other_exchanges
 from hpc_mpi.kinds.pulse.line_shapes import LineShape, line_shape, reach
 from hpc_mpi.kinds.pulse.records import RecordAxes, field_amplitudes, scale
-from hpc_mpi.kinds.rivals import order_of, other_exchanges
 from hpc_mpi.physics.light import Node
 
 LARGEST_OVERLAP = 0.05  # of the yield
 _AS_BACKGROUND = 0.2  # electrons that do not interfere only hide the others, and so count for less
-_MORE_PHOTONS = 3  # if a rival with more than this matters, the light is too intense anyway
+_MORE_PHOTONS = 3  # if a competitor with more than this matters, the light is too intense anyway
 _FALL_WITH_ENERGY = 4  # a photon's chance falls as this power of its energy, which tames a blue wing
 
 

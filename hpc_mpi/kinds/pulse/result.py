@@ -1,7 +1,7 @@
 """The yields and photoelectron spectra of a pulse."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -17,10 +17,12 @@ from hpc_mpi.results.arguments import positive
 from hpc_mpi.results.columns import Columns, Options, estimate_columns
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.flags import LARGEST_TRUSTED_ERROR
+from hpc_mpi.results.nature import WIDEST_BETA, Distance, Nature, passes_split_line
 from hpc_mpi.results.result import FigurePath
-from hpc_mpi.results.spectrum import Spectrum
+from hpc_mpi.results.spectrum import Spectrum, spectrum_against_nature
 from hpc_mpi.results.table_result import TableResult, status_variable, with_error
 from hpc_mpi.storage.datasets import Group, Variable
+from hpc_mpi.storage.header import Header
 
 DELAY = "delay_fs"
 
@@ -71,6 +73,16 @@ class PulseResult(TableResult):
 
     def spectrum(self, index: int = 0, delay_index: int = 0) -> Spectrum:
         """At `photon_ev[index]` and `delay_fs[delay_index]`."""
+        own = self._spectrum_in_model(index, delay_index)
+        if not self._header.rivals:
+            return own
+        nature = Nature(self._header, self._records[[index]], self._of_rival)
+        floor = nature.floor(self._node)
+        return spectrum_against_nature(
+            own, nature, floor, lambda rival: rival and rival._spectrum_in_model(0, delay_index)
+        )
+
+    def _spectrum_in_model(self, index: int, delay_index: int) -> Spectrum:
         try:
             record = self._records[range(len(self._records))[index]]
             status = self.status.reshape(len(self._records), -1)[index, delay_index]
@@ -150,6 +162,35 @@ class PulseResult(TableResult):
 
     def _findings(self) -> list[str]:
         return [f"Where the status is overlap, {PULSE_FLAGS['overlap']}"] * ("overlap" in self.status)
+
+    def _of_rival(self, header: Header, records: Array) -> "PulseResult | None":
+        rival, name = PulseResult(header, records), self.processes[self._process]
+        return rival.process(name) if name in rival.processes else None
+
+    def _in_rival(self, name: str, rival: Any) -> Array:
+        """A model of an inner shell is set against that shell's share."""
+        if rival is None:
+            return np.array(np.nan)
+        shares, hole = rival._axes.ion_states, self.job.atom.hole
+        is_inner = name == "yield" and hole in list(shares)[1:]
+        return super()._in_rival(f"yield_{shares[hole]}" if is_inner else name, rival)
+
+    def _distances(self) -> dict[str, Distance]:
+        floor, distances = self._nature.floor(self._node), dict[str, Distance]()
+        for name in self._with_errors:
+            own = self._in_model[name].values
+            if name.startswith(("beta", "mean")):  # the floor of the mean energy is a share of the spectrum's width
+                width = 1 if name.startswith("beta") else HARTREE_EV * max(each.spread for each in self.job.pulses)
+                largest = WIDEST_BETA if name.startswith("beta") else own
+                error = self._nature.of_value(partial(self._in_rival, name), own, width * floor.clip(max=1), largest)
+                distances[name] = Distance(error, np.zeros(own.shape, bool))
+            else:
+                distances[name] = self._distance(name, floor)
+        return distances
+
+    def _is_near_split_line(self) -> Array:
+        lasting = sum(each.duration for each in self.job.pulses) + max(map(abs, self._axes.delays))
+        return passes_split_line(self.job, self._records["photon_energy"], self._node, lasting)
 
     def _groups(self) -> dict[str, Group]:
         lower = {f"/{name}": Group(self.process(name)._stored_variables(), {}) for name in self.processes[:-1]}

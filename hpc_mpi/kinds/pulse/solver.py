@@ -16,7 +16,8 @@ class PulseSolver(RecordSolver):
 
     def prepare(self) -> dict[str, Any]:
         shells = self.header.facts["shells"]
-        self._own, self._twin = (Spectra(engine, shells) for engine in (self.own, self.in_twin))
+        self._own = Spectra(self.own, shells)
+        self._twin = Spectra(self.in_twin, shells) if self.twin.weight else self._own
         return {"initial_energy": self._own.layout.initial_energy}
 
     def fill(self, record: Array, omega: float) -> None:
@@ -35,10 +36,11 @@ class PulseSolver(RecordSolver):
         own, twin, axes = self._own, self._twin, RecordAxes(self._own.layout)
         self.resources.heartbeat()
         own.chain.residual = 0.0
-        evolutions, in_twin = (each.evolutions(omega, axes.delays[index], each is own) for each in (own, twin))
+        evolutions = own.evolutions(omega, axes.delays[index], with_check=True)
+        in_twin = evolutions if twin is own else twin.evolutions(omega, axes.delays[index], with_check=False)
         for place, (_, node) in enumerate(own.layout.job.light.processes):
             lines = [
-                (shell, line, twin.line(omega, in_twin, node, shell))
+                (shell, line, line if twin is own else twin.line(omega, in_twin, node, shell))
                 for shell in own.layout.thresholds
                 if (line := own.line(omega, evolutions, node, shell))
             ]

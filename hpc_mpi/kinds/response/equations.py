@@ -74,7 +74,9 @@ class Response:
 
     def __call__(self, omegas: Array, grow: bool = True) -> Terms:
         atom, count = self.atom, len(omegas)
-        energies = self.bound.energy + np.concatenate([omegas, -omegas])
+        # In a linear response the solve at ω has both orders of the photons, and so stands for half of each.
+        emitted, share = (omegas, 0.5) if atom.is_linear_response else (-omegas, 1.0)
+        energies = self.bound.energy + np.concatenate([omegas, emitted])
         is_bound = energies < atom.first_threshold
         shifted = energies / atom.reduced_mass + _OFF_THE_POLE * is_bound
         is_around = (omegas == 0) & (atom.has_exact_levels and atom.n > 1)
@@ -82,7 +84,7 @@ class Response:
 
         def on_the_axis(values: Array) -> Array:
             """As [absorbed or emitted first, energy]."""
-            values = -self._factor * np.where(is_bound, values.real, values).reshape(2, count)
+            values = -share * self._factor * np.where(is_bound, values.real, values).reshape(2, count)
             return np.where(is_around, values.mean(axis=0), values)
 
         ways = np.zeros((count, 2, WAYS), complex)
@@ -95,11 +97,12 @@ class Response:
                 ways[..., -1] = on_the_axis(states @ self._across.tested(self._higher)[PROBES:].conj()).T
             alpha += atom.occupancy * radial.T @ weights
             background += atom.occupancy * weights[1, 0] * abs(radial[1])
-            sizes = (space.populations(states) * is_bound).reshape(2, count)
+            sizes = share * (space.populations(states) * is_bound).reshape(2, count)
             excited += atom.coupling("length") ** 2 * weights[:, 0] @ sizes
             if index in self._out:
                 weight, onward = self._out[index]
                 element += weight * on_the_axis(onward.tested(states)[:, PROBES])[0]
+        alpha[:, :2] += atom.core_polarizability
         return Terms(alpha, element, excited.real, background.real, ways)
 
     @property

@@ -1,6 +1,7 @@
 """Polarizabilities, light shifts, two-photon elements, and the wavelengths at which shifts vanish or are equal."""
 
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +11,16 @@ from hpc_mpi.atoms.atom import Atom
 from hpc_mpi.errors import InputError
 from hpc_mpi.kinds.degenerate_level import mixes_with
 from hpc_mpi.kinds.full_shells import OCCUPIED, artefact_in_alpha
+from hpc_mpi.kinds.response.crossings_in_nature import against_nature
 from hpc_mpi.kinds.response.doubts import Doubts, doubts_by_quantity, mixes_near_levels
 from hpc_mpi.kinds.response.level import count_eigenstates
 from hpc_mpi.kinds.response.stored_crossings import Crossing, crossing_columns, crossing_lines, stored_crossings
 from hpc_mpi.physics.units import HARTREE_EV, LIGHT_SPEED, cross_section_in_cm, field_strength
 from hpc_mpi.results.arguments import positive
-from hpc_mpi.results.columns import Columns, Options, estimate_columns
+from hpc_mpi.results.columns import MODEL_ERROR, Columns, Options, estimate_columns
 from hpc_mpi.results.estimate import Estimate
-from hpc_mpi.results.flags import FLAGS, LARGEST_TRUSTED_ERROR, Flag, first_doubt, first_flag
+from hpc_mpi.results.flags import FLAGS, LARGEST_TRUSTED_ERROR, OF_THE_MODEL, Flag, first_doubt, first_flag
+from hpc_mpi.results.nature import Distance, lies_on_split_line
 from hpc_mpi.results.result import FigurePath
 from hpc_mpi.results.statements import Statement
 from hpc_mpi.results.table_result import TableResult, status_variable, with_error
@@ -27,6 +30,12 @@ LARGEST_EXCITED_SHARE = 0.01  # the shift is then off by as much
 _STATIC_SCALE = 0.1  # of the binding energy. A shift is judged against the photon's energy, or with none against this
 _PARTS = {"": "polarizability", "_scalar": "its scalar part", "_tensor": "its tensor part"}
 _PREFIXES = "", "final_"
+_JUDGED_BY = {
+    "sigma": ["sigma"],
+    "parts": ["alpha_scalar_re"],
+    "eigen": ["alpha_re"],
+    "final_eigen": ["final_alpha_re"],
+}
 
 RESPONSE_FLAGS = FLAGS | {
     "resonant": Flag("on a bound state, where α diverges.", 'light.scheme = "floquet" stays finite there.'),
@@ -83,12 +92,15 @@ class ResponseResult(TableResult):
 
     @property
     def crossings(self) -> list[Crossing]:
-        return stored_crossings(self._records, self._states, self.job.light.polarization)
+        found = stored_crossings(self._records, self._states, self.job.light.polarization)
+        return [against_nature(each, self._header, self._records) for each in found] if self._header.rivals else found
 
     def eigenstates(self, *, final: bool = False) -> Eigenstates:
         """Of the initial state or the `final` one."""
         alpha, error, weight = self._eigenvalues(self._place(final))
-        return Eigenstates(Estimate(alpha, abs(error), self._status_of(f"{_PREFIXES[final]}eigen")), weight)
+        own, atom = self.final_alpha if final else self.alpha, self._states[final]
+        far = own.model_error[:, None] / atom.occupancy + 0 * weight if own.is_of_model else None
+        return Eigenstates(Estimate(alpha, abs(error), self._status_of(f"{_PREFIXES[final]}eigen"), far), weight)
 
     def light_shift(self, intensity: float, *, final: bool = False, eigen: bool = False) -> Estimate:
         """−Re α E0²/4 in eV, at an intensity in W/cm², of the initial or the `final` state, or its `eigen`states."""
@@ -102,8 +114,12 @@ class ResponseResult(TableResult):
         scale = np.where(omega > 0, omega, _STATIC_SCALE * self._states[place].rough_binding)
         is_strong = quarter * np.maximum(self._records["excited"][:, place], largest / scale) > LARGEST_EXCITED_SHARE
         is_strong |= mixes_near_levels(self._states[place], omega, self._records["alpha"][:, place, 0], quarter)
-        status = first_doubt(alpha.status, np.where(is_strong, "intense", "ok"))
-        return Estimate(-HARTREE_EV * quarter * alpha.value.real, HARTREE_EV * quarter * error, status)
+        status = np.where(is_strong & np.isin(alpha.status, ("ok", *OF_THE_MODEL)), "intense", alpha.status)
+        far = None
+        if alpha.is_of_model:
+            far = alpha.model_error if eigen else self._values(f"{_PREFIXES[place]}alpha_re{MODEL_ERROR}")
+            far = HARTREE_EV * quarter * far
+        return Estimate(-HARTREE_EV * quarter * alpha.value.real, HARTREE_EV * quarter * error, status, far)
 
     def _place(self, final: bool) -> int:
         if final and self.job.final_state is None:
@@ -156,7 +172,27 @@ class ResponseResult(TableResult):
         ]
 
     def _status_of(self, quantity: str) -> Array:
-        return first_flag(self._verdicts(quantity))
+        names = [name for name in _JUDGED_BY.get(quantity, [f"{quantity}_re"]) if name in self._with_errors]
+        return self._with_nature(first_flag(self._verdicts(quantity)), *names)
+
+    @property
+    def _main_quantities(self) -> list[str]:
+        return [name for name in ("alpha_re", "sigma", "final_alpha_re") if name in self._with_errors]
+
+    def _distances(self) -> dict[str, Distance]:
+        """Near a zero of α, the floor is a share of its background."""
+        floor, background, distances = self._nature.floor(), self._records["background"], dict[str, Distance]()
+        for name in (each for each in self._with_errors if "eigen" not in each):
+            is_real_part = name.endswith("_re") and "alpha" in name and "tensor" not in name
+            distances[name] = self._distance(name, floor, background[:, int("final" in name)] * is_real_part)
+        for name in (each for each in self._with_errors if "eigen" in each):  # they move as their state's α does
+            place = int("final" in name)
+            own = distances[f"{_PREFIXES[place]}alpha{name[-3:]}"]
+            distances[name] = own._replace(error=own.error / self._states[place].occupancy)
+        return distances
+
+    def _is_near_split_line(self) -> Array:
+        return np.any([lies_on_split_line(each, self._records["photon_energy"]) for each in self._states], axis=0)
 
     def _judged(self, estimate: Estimate, quantity: str) -> Estimate:
         return estimate._replace(status=self._status_of(quantity))
@@ -196,14 +232,14 @@ class ResponseResult(TableResult):
             if len(row := np.flatnonzero(~np.isnan(weight[:, 0]))[:1]):
                 first = self.photon_ev[row], alpha[row], weight[row]
                 lines.append(Statement(_say_split, self._states[place].state, *first))
-        is_ok = self.status == "ok"
+        is_ok = np.isin(self.status, ("ok", *OF_THE_MODEL))
         artefact = artefact_in_alpha(self.job.atom, light, self._records["photon_energy"])
         return lines + artefact.notes(self._records["alpha"][:, 0, 0].real, is_ok)
 
     def _export(self, options: Options) -> tuple[Columns, list[str]]:
         self._refuse(options, "crossings" if options.crossings else "intensity")
         if options.crossings:
-            columns = crossing_columns(self.crossings)
+            columns = crossing_columns(self.crossings, bool(self._header.rivals))
             return columns, self._remarks(columns["status"])
         columns, status = self._columns(), self.status
         if intensity := options.intensity or max(self.job.intensities, default=0):
@@ -212,8 +248,9 @@ class ResponseResult(TableResult):
                 columns |= estimate_columns(f"{prefix}shift_eV", shift) | {f"{prefix}shift_eV_status": shift.status}
                 status = first_doubt(status, shift.status)
             for place in self._mixed_places:
-                value, error, own = self.light_shift(intensity, final=bool(place), eigen=True)
-                for number, shift in enumerate(map(Estimate, value.T, error.T, [own] * value.shape[1]), 1):
+                value, _, own = shifts = self.light_shift(intensity, final=bool(place), eigen=True)
+                for number in range(1, value.shape[1] + 1):
+                    shift = shifts._replace(status=value).mapped(itemgetter(np.s_[:, number - 1]))
                     columns |= estimate_columns(f"{_PREFIXES[place]}eigen{number}_shift_eV", shift)
                 columns[f"{_PREFIXES[place]}eigen_shift_eV_status"] = own
         # The columns of the eigenstates follow all others.

@@ -25,7 +25,8 @@ _ROUNDING, _PER_RESIDUAL = 1e-10, 0.1
 
 class ResponseSolver(RecordSolver):
     def prepare(self) -> dict[str, Any]:
-        self._levels, self._twin_levels = (self._levels_in(each) for each in (self.own, self.in_twin))
+        self._levels = self._levels_in(self.own)
+        self._twin_levels = self._levels_in(self.in_twin) if self.twin.weight else self._levels
         self._own, self._twin = ([level.named for level in each] for each in (self._levels, self._twin_levels))
         return {"initial_energy": self._own[0].bound.energy, "final_energy": self._own[-1].bound.energy}
 

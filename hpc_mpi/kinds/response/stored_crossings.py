@@ -11,7 +11,7 @@ from hpc_mpi.kinds.full_shells import Artefact, artefact_in_alpha
 from hpc_mpi.kinds.response.records import CROSSINGS
 from hpc_mpi.physics.light import Polarization
 from hpc_mpi.physics.units import HARTREE_EV, HARTREE_NM
-from hpc_mpi.results.columns import Columns
+from hpc_mpi.results.columns import MODEL_ERROR, Columns
 from hpc_mpi.results.flags import LARGEST_TRUSTED_ERROR, first_flag
 from hpc_mpi.results.statements import Statement
 
@@ -20,6 +20,8 @@ _MOST_SAID = 8
 _DOUBTS = {
     "occupied": "it is made or moved by a line into a full shell, which only the model has",
     "degenerate": "it is that of the diagonal element, and the light mixes the state with others",
+    "model": "the default model may not have it where the atom does, or the atom may have none",
+    "spin-orbit": "it is near a line that spin and orbit split in two, where the model has one",
     "basis": "the basis is too poor to place it",
 }
 
@@ -35,14 +37,15 @@ class _Unpacked(NamedTuple):
 class Crossing(_Unpacked):
     """`kind` is "tune-out", "final tune-out" for that of the final state, or "magic".
 
-    It unpacks into five fields, and has a `status` beside them.
+    It unpacks into five fields, and has a `status` and its model errors beside them.
     """
 
-    status = "ok"
+    status, model_error_ev, model_error_nm = "ok", 0.0, 0.0
 
-    def __new__(cls, *fields: Any, status: str = "ok", **named: Any) -> Self:
+    def __new__(cls, *fields: Any, **named: Any) -> Self:
+        beside = {name: named.pop(name) for name in ("status", "model_error_ev", "model_error_nm") if name in named}
         crossing = super().__new__(cls, *fields, **named)
-        crossing.status = status
+        vars(crossing).update(beside)
         return crossing
 
     def _replace(self, **changes: Any) -> Self:
@@ -78,15 +81,18 @@ def _status(states: list[Atom], polarization: Polarization, omega: float, error:
     return str(first_flag(verdicts)[0])
 
 
-def crossing_columns(crossings: list[Crossing]) -> Columns:
+def crossing_columns(crossings: list[Crossing], of_model: bool) -> Columns:
     names = "photon_eV", "photon_eV_error", "wavelength_nm", "wavelength_nm_error"
     columns = {name: np.array([each[place] for each in crossings]) for place, name in enumerate(names, 1)}
+    for name, unit in (("photon_eV", "ev"), ("wavelength_nm", "nm")) if of_model else ():
+        columns[name + MODEL_ERROR] = np.array([getattr(each, f"model_error_{unit}") for each in crossings], float)
     return columns | {name: np.array([getattr(each, name) for each in crossings], str) for name in ("kind", "status")}
 
 
 def crossing_lines(crossings: list[Crossing]) -> list[str]:
     lines = [
         f"A {each.kind} wavelength is {each.wavelength_nm:.9g} ± {each.error_nm:.1e} nm ({each.photon_ev:.9g} eV)."
+        + f" Its model error is {each.model_error_nm:.2g} nm." * (each.model_error_nm > 0)
         + _doubt(each.status)
         for each in crossings
     ]

@@ -50,7 +50,7 @@ def eigenstates_near(block: Block, solver: Solver, shifted: Equation, count: int
 
 def resonant_states(block: Block, solver: Solver, shifted: Equation, count: int) -> list[Eigenstate]:
     """As `eigenstates_near`. With an iterative solver, only the first few directions are worth a whole solve."""
-    if not solver.is_direct:
+    if not (solver.is_direct or block.has_exact_inverse):
         starts = [shifted.source]
         for _ in range(3):
             starts.append(solver.solve(replace(shifted, source=block.overlap(starts[-1]), tolerance=1e-4)).vector)

@@ -3,14 +3,18 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.atom import NOT_IN_THE_BARS
+from hpc_mpi.atoms.ion import Orbital
 from hpc_mpi.jobfile.values import table_name
 from hpc_mpi.systems.model_potential.potential_table import excess_of_table, thinned
 from hpc_mpi.systems.model_potential.published import MODELS, citation
 from hpc_mpi.systems.one_electron.atom import OneElectronAtom, solved_levels
 
 TABLE = "table"
+_WELL_RADIUS = 2.0  # times 1/Z. About the size of a core
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,10 @@ class ModelAtom(OneElectronAtom):
     def occupancy(self) -> int:
         return self.ground_shells.get((self.n, self.l), 1) if self.m is None else 1
 
+    @property
+    def hole(self) -> Orbital | None:
+        return (self.n, self.l) if (self.n, self.l) in self.ground_shells else None
+
     def full_levels(self, l: int) -> list[float]:
         shells = self.ground_shells
         # The active electron leaves room in its own shell. If it is excited, it came from the outermost.
@@ -75,3 +83,26 @@ class ModelAtom(OneElectronAtom):
     def thinning_shift(self) -> float:
         """How far a table's gaps may move this state's energy, relatively."""
         return abs(self.thinned.rough_energy / self.rough_energy - 1) if self.table else 0.0
+
+
+@dataclass(frozen=True, repr=False)
+class VariedModel(ModelAtom):
+    """A rival of a model. Wells of these `depths` move its levels, one for each l, and its core may be polarizable."""
+
+    depths: tuple[float, ...] = (0.0,)
+    polarizability: float = 0.0
+
+    tag = "varied-model"
+    is_named_by_tag = False
+
+    def excess_charge(self, r: Array, l: int) -> Array:
+        well = np.exp(-((r.real * self.residual_charge / _WELL_RADIUS) ** 2))
+        return super().excess_charge(r, l) + self.depths[min(l, len(self.depths) - 1)] * r * well
+
+    @property
+    def core_polarizability(self) -> float:
+        return self.polarizability
+
+    @property
+    def own_gauge(self) -> str | None:
+        return "length" if self.polarizability else None

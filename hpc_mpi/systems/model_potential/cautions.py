@@ -1,9 +1,4 @@
-"""How far a model atom is from the real one. The error bars know nothing of that.
-
-Measured energies are in eV, from NIST's Atomic Spectra Database and the X-Ray Data Booklet.
-"""
-
-from typing import NamedTuple
+"""What a model potential leaves out of this job, in words."""
 
 import numpy as np
 
@@ -11,43 +6,20 @@ from hpc_mpi.atoms.atom import NOT_IN_THE_BARS
 from hpc_mpi.job.job import Job
 from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.systems.model_potential.atom import ModelAtom
+from hpc_mpi.systems.model_potential.measured import MEASURED
 
 NOTEWORTHY_THINNING_SHIFT = 1e-5
 _BELOW_NEXT_SHELL = 0.85  # the resonances that lead up to its threshold start at about this share of it
-
-
-class Measured(NamedTuple):
-    """`splitting` is that of the ion's ground term, or of an alkali's first p level."""
-
-    binding: float
-    next_shell: float
-    splitting: float
-
-
-MEASURED = {
-    "He": Measured(24.5874, 65.4, 0.0),
-    "Ne": Measured(21.5645, 48.5, 0.097),
-    "Ar": Measured(15.7596, 29.2, 0.177),
-    "Kr": Measured(13.9996, 27.5, 0.666),
-    "Xe": Measured(12.1298, 23.4, 1.306),
-    "Ne+": Measured(40.963, 66.3, 0.114),
-    "Ar+": Measured(27.630, 41.7, 0.195),
-    "Li": Measured(5.3917, 64.4, 4.2e-5),
-    "Na": Measured(5.1391, 38.0, 2.1e-3),
-    "K": Measured(4.3407, 24.5, 7.2e-3),
-    "Rb": Measured(4.1771, 20.7, 0.0295),
-    "Cs": Measured(3.8939, 17.2, 0.0687),
-}
 # The photon energies at which the model is known to be far off, and how. docs/model-atoms.md shows it for the gases.
 _FAR_OFF: dict[str, list[tuple[float, float, str]]] = {
     "Ar": [
         (15.7, 18, "one-photon σ is twice the measured one"),
-        (22, 48, "argon's Cooper minimum comes too early, and one-photon σ is up to 11 times too low"),
+        (22, 48, "argon's Cooper minimum comes too early, and one-photon σ is up to 12 times too low"),
     ],
     "Kr": [(24, 200, "one-photon σ is under half the measured one, and the Cooper minimum comes too early")],
     "Xe": [
         (16, 60, "one-photon σ is under half the measured one"),
-        (60, 160, "xenon's 4d shell has its giant resonance, and one-photon σ is up to 100 times too low"),
+        (60, 160, "xenon's 4d shell has its giant resonance, and one-photon σ is 160 times too low at 100 eV"),
     ],
 }
 for _alkali in ("Na", "K", "Rb", "Cs"):
@@ -86,6 +58,11 @@ def _missing_physics(job: Job, atom: ModelAtom) -> list[str]:
         notes.append(
             f"A second way to ionize {atom.name} opens at {measured.next_shell:g} eV absorbed, with resonances "
             "below it. The model has neither: σ is that of this shell alone."
+        )
+    if measured.other_terms and absorbed.max() > measured.binding and shell == max(atom.ground_shells):
+        notes.append(
+            f"The ion's other terms open at {' and '.join(f'{each:g}' for each in measured.other_terms)} eV absorbed, "
+            "with resonances below each. The model has one threshold for all, and no resonances."
         )
     photons = HARTREE_EV * job.light.photon_energies(np.array(job.energies))
     for low, high, why in _FAR_OFF.get(atom.name, []) if shell == max(atom.ground_shells) else []:

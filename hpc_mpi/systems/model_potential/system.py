@@ -4,16 +4,25 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.atom import Atom
+from hpc_mpi.chain.wave_numbers import highest_energy
 from hpc_mpi.job.job import Job
 from hpc_mpi.jobfile.sections import Section
+from hpc_mpi.physics.light import Light
+from hpc_mpi.physics.symmetry import Symmetry
 from hpc_mpi.planning.twin import Twin
 from hpc_mpi.systems.model_potential.atom import ModelAtom
 from hpc_mpi.systems.model_potential.cautions import model_cautions
+from hpc_mpi.systems.model_potential.fine_structure import is_near_split_line
 from hpc_mpi.systems.model_potential.keys import read_model, with_table
 from hpc_mpi.systems.model_potential.published import MODEL_ATOMS
+from hpc_mpi.systems.model_potential.rivals import has_closed_shells, model_floor, other_models
 from hpc_mpi.systems.model_potential.table_knots import spacing_for_table
 from hpc_mpi.systems.one_electron.system import OneElectronSystem
+from hpc_mpi.systems.system import OtherModel
 
 
 class ModelSystem(OneElectronSystem):
@@ -48,6 +57,23 @@ class ModelSystem(OneElectronSystem):
 
     def cautions(self, job: Job) -> list[str]:
         return model_cautions(job, self.atom)
+
+    def open_keys(self, table: Section) -> list[str]:
+        return ["model"] * ("model" not in table and "potential" not in table)
+
+    def other_models(self, light: Light, energies: tuple[float, ...]) -> list[OtherModel]:
+        absorbed = highest_energy(self.atom, light, np.array(energies)) - self.atom.rough_energy
+        return other_models(self.atom, absorbed) if self.atom.core else []
+
+    def model_floor(self, photons: Array, causes: set[str]) -> Array:
+        return model_floor(self.atom, photons, causes)
+
+    def model_cure(self) -> str:
+        own = f'To have the answer of this model all the same, write atom.model = "{self.atom.model}".'
+        return 'atom.model = "rpae" is far nearer to the atom, in lowest order. ' * has_closed_shells(self.atom) + own
+
+    def is_near_split_line(self, symmetry: Symmetry, energy: Array, time: float = np.inf) -> Array:
+        return is_near_split_line(self.atom, symmetry, energy, time)
 
     def twin(self, job: Job) -> Twin | None:
         """A table may have structure anywhere, and gaps between its rows."""

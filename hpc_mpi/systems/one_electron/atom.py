@@ -17,6 +17,7 @@ _SOLVED_LEVELS = 7  # above the core, for each l. Higher ones keep the quantum d
 _SOLVED_WITHIN = 5e-5  # hartree, for a neutral atom
 _COULOMB_WITHIN, _SAME_FOR_ALL_L = 1e-4, 1e-7  # in units of charge
 _L_OF_THEIR_OWN = 4
+_SCREENING_RADIUS = 3.0  # within it the core's dipole fades
 
 
 class OneElectronAtom(Atom):
@@ -38,6 +39,10 @@ class OneElectronAtom(Atom):
     def excess_charge(self, r: Array, l: int) -> Array:
         """−rV, less the charge of the ion."""
         return -r * self.potential(r, l) - self.residual_charge
+
+    def induced_dipole(self, r: Array) -> Array:
+        """That of a polarizable core, which takes from the electron's own. It is defined in the length form."""
+        return self.core_polarizability * np.sqrt(-np.expm1(-((r.real / _SCREENING_RADIUS) ** 6))) / r**2
 
     @property
     def ground_shells(self) -> dict[Orbital, int]:

@@ -11,6 +11,7 @@ from hpc_mpi.basis.radial import RadialBlock, RadialTerm, radial_dipole, radial_
 from hpc_mpi.basis.splines import Splines, band_to_sparse
 from hpc_mpi.physics.angular import dipole_coupling
 from hpc_mpi.physics.symmetry import Symmetry
+from hpc_mpi.systems.one_electron.atom import OneElectronAtom
 
 
 class RadialOperators:
@@ -33,6 +34,8 @@ class RadialOperators:
     def dipole_matrix(self, gauge: str, l: int, new_l: int) -> sparse.csr_matrix:
         if (gauge, l, new_l) not in self._dipoles:
             band = np.tensordot(radial_dipole_weights(gauge, new_l, l), radial_dipole(self.splines, gauge), 1)
+            if isinstance(self.atom, OneElectronAtom) and self.atom.core_polarizability:
+                band = band - self.splines.band(self.atom.induced_dipole(self.splines.quadrature[0]))
             angular = dipole_coupling((0, new_l), new_l, (0, l), l, electron=1)
             self._dipoles[gauge, l, new_l] = band_to_sparse(angular * band)
         return self._dipoles[gauge, l, new_l]

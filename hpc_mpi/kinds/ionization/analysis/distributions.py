@@ -23,18 +23,16 @@ def angular_distribution(job: Job, table: Table, theta: Array, phi: Array) -> Es
 
 
 def two_colour_distribution(
-    sweep: TabulatedSweep, grid: list[Array], intensity: float, second_intensity: float, n_core: int | None
+    sweep: TabulatedSweep, grid: list[Array], intensity: float, second_intensity: float, shell: int | None
 ) -> Estimate:
     """dw/dΩ = 2π Σ_ion |(E1/2)² G_ω + (E2/2) exp(−i phase) G_2ω|² per second, as [energy, *grid].
 
     The grid holds θ, φ and the phase, and each G is the emission amplitude of one path in the length form.
     """
     # The β describe the same distribution, so they have its status and refuse the same input.
-    status = two_colour_beta(sweep, np.zeros(1), intensity, second_intensity, n_core)[1].status
+    status = two_colour_beta(sweep, np.zeros(1), intensity, second_intensity, shell)[1].status
     job, (theta, phi, phase) = sweep.layout.job, (each.ravel() for each in grid)
-    channels, amplitudes, errors, _ = paths_to_shell(
-        job.light, [sweep.tables["photons_2"], sweep.tables["harmonic"]], n_core
-    )
+    channels, amplitudes, errors, _ = paths_to_shell(job, [sweep.tables["photons_2"], sweep.tables["harmonic"]], shell)
     first, second = field_strength(np.array([intensity, second_intensity])) / 2
     paths = (emission_amplitudes(channels, *path, theta, phi) for path in zip(amplitudes, errors, strict=True))
     sums = [

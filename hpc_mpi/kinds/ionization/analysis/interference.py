@@ -10,7 +10,9 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
+from hpc_mpi.job.job import Job
 from hpc_mpi.kinds.ionization.analysis.rates import rate
+from hpc_mpi.kinds.ionization.analysis.shells import not_open, shell_columns
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.physics.channels import Channel
@@ -39,17 +41,16 @@ class _Paths(NamedTuple):
     status: Array
 
 
-def paths_to_shell(light: Light, tables: list[Table], n_core: int | None) -> _Paths:
+def paths_to_shell(job: Job, tables: list[Table], shell: int | None) -> _Paths:
     """Length-form amplitudes on common channels. Electrons that leave other shells have other energies."""
-    shells = sorted({channel.n_core for table in tables for channel in table.channels})
-    shell = shells[0] if n_core in (None, 1) else n_core
-    if shell not in shells:
-        raise InputError(f"The ion's shell n = {n_core} is not open in this sweep. The highest is {max(1, *shells)}.")
-    channels = tuple(sorted({c for table in tables for c in table.channels if c.n_core == shell}))
+    light, columns = job.light, [shell_columns(job.atom.ion, table, shell) for table in tables]
+    if not (
+        channels := tuple(sorted({table.channels[c] for table, own in zip(tables, columns, strict=True) for c in own}))
+    ):
+        raise not_open(job.atom.ion, shell)
     amplitudes = np.zeros((len(tables), len(tables[0].status), len(channels)), complex)
     errors = np.zeros(amplitudes.shape)
-    for path, table in enumerate(tables):
-        own = [index for index, channel in enumerate(table.channels) if channel.n_core == shell]
+    for path, (table, own) in enumerate(zip(tables, columns, strict=True)):
         places = [channels.index(table.channels[index]) for index in own]
         factors = (1j * light.photon_energies(table.photon_energy)) ** np.array(table.process.node)
         gauge = factors.prod(axis=1, keepdims=True)
@@ -64,12 +65,11 @@ def _require(light: Light, scheme: str) -> None:
         raise InputError(f'This needs a sweep with light.scheme = "{scheme}", and this one has "{light.scheme}".')
 
 
-def sideband(sweep: TabulatedSweep, theta: Array | None, phi: Array, n_core: int | None) -> Sideband:
+def sideband(sweep: TabulatedSweep, theta: Array | None, phi: Array, shell: int | None) -> Sideband:
     """phase = arg Σ M*_absorption M_emission, in each direction or over all of them."""
     light, tables = sweep.layout.job.light, sweep.tables
     _require(light, "rabbitt")
-    assert light.second is not None
-    paths = paths_to_shell(light, [tables["absorption"], tables["emission"]], n_core)
+    paths = paths_to_shell(sweep.layout.job, [tables["absorption"], tables["emission"]], shell)
     amplitudes, errors = paths.amplitudes, paths.errors
     if theta is not None:
         resolved = [
@@ -81,14 +81,19 @@ def sideband(sweep: TabulatedSweep, theta: Array | None, phi: Array, n_core: int
     cross = (amplitudes[0].conj() * amplitudes[1]).sum(axis=1)
     with np.errstate(invalid="ignore", divide="ignore"):
         error = np.minimum(np.sqrt((abs(amplitudes * errors[::-1]) ** 2).sum(axis=(0, 2))) / abs(cross), np.pi)
-    phase, per_radian = (np.where(cross == 0, np.nan, np.angle(cross)), TIME_S * 1e18 / (2 * light.second.energy))
+    phase, per_radian = (np.where(cross == 0, np.nan, np.angle(cross)), attoseconds_per_radian(light))
     weak = ~(error <= LARGEST_TRUSTED_PHASE_ERROR).all(axis=tuple(range(1, error.ndim)))
     status = first_doubt(paths.status, np.where(weak, "weak", "ok"))
     return Sideband(Estimate(phase, error, status), Estimate(phase * per_radian, error * per_radian, status))
 
 
+def attoseconds_per_radian(light: Light) -> float:
+    assert light.second is not None
+    return TIME_S * 1e18 / (2 * light.second.energy)
+
+
 def two_colour_beta(
-    sweep: TabulatedSweep, phase: Array, intensity: float, second_intensity: float, n_core: int | None
+    sweep: TabulatedSweep, phase: Array, intensity: float, second_intensity: float, shell: int | None
 ) -> dict[int, Estimate]:
     """β_1 … β_4 as [energy, *phase] in the field E1 cos ωt + E2 cos(2ωt + phase)."""
     light, tables = sweep.layout.job.light, sweep.tables
@@ -96,7 +101,7 @@ def two_colour_beta(
     both = [tables["photons_2"], tables["harmonic"]]
     validity = [rate(sweep, table, intensity, second_intensity).status for table in both]
     first, second = field_strength(np.array([intensity, second_intensity])) / 2
-    channels, amplitudes, errors, status = paths_to_shell(light, both, n_core)
+    channels, amplitudes, errors, status = paths_to_shell(sweep.layout.job, both, shell)
     status = first_doubt(status, *validity)
     turn = np.exp(-1j * phase.ravel())[:, None]
     total = first**2 * amplitudes[0][:, None] + second * turn * amplitudes[1][:, None]

@@ -6,23 +6,29 @@ from collections.abc import Iterator
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.kinds.ionization.analysis.against_nature import judged
+from hpc_mpi.kinds.ionization.analysis.columns import sigma_estimate
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.error_budget import ErrorBudget
 from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm
 from hpc_mpi.results.flags import FLAGS, count_words, word_counts
+from hpc_mpi.results.nature import model_error_lines
 from hpc_mpi.results.statements import Statement, with_count
 
 
 def closing_lines(sweep: TabulatedSweep) -> list[str]:
-    return [count_words(sweep.table().status, "Points: {}"), _accuracy(sweep, with_cure=False)]
+    main = sigma_estimate(judged(sweep, sweep.table()))
+    of_model = model_error_lines(sweep.layout.job, main)
+    return [count_words(main.status, "Points: {}"), _accuracy(sweep, with_cure=False), *of_model]
 
 
 def accuracy_report(sweep: TabulatedSweep) -> Iterator[str]:
     for name, each in sweep.tables.items() if len(sweep.saved.records) else ():
-        yield count_words(each.status, f"  {name}: {{}}")
+        yield count_words(judged(sweep, each).status, f"  {name}: {{}}")
     if len(sweep.saved.records) and not gaps_in_the_bars(sweep):
         yield _accuracy(sweep, with_cure=True)
+        yield from model_error_lines(sweep.layout.job, sigma_estimate(judged(sweep, sweep.table())))
 
 
 def _accuracy(sweep: TabulatedSweep, with_cure: bool) -> Statement:

@@ -42,6 +42,9 @@ def printed_columns(light: Light, table: Table, shown: Array) -> dict[str, list[
         f"σ ({cross_section_unit(photons) if in_cm else 'a.u.'})": [f"{each:.4e}" for each in value],
         "error": [f"{each:.1e}" for each in error],
     }
+    if table.sigma_model_error is not None:
+        far = cross_section_in_cm(table.sigma_model_error[shown], photons) if in_cm else table.sigma_model_error[shown]
+        columns["model error"] = [f"{each:.1e}" for each in far]
     for kappa, beta in zip(table.kappas[:MOST_BETAS], table.beta[shown].T, strict=False):
         columns[f"β{kappa}"] = [f"{each:.4f}" for each in beta]
     return columns | {"status": table.status[shown].tolist()}

@@ -1,12 +1,20 @@
 """The tables of a sweep, finished or not, as they were when it was read."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from hpc_mpi.arrays import Array
 from hpc_mpi.chain.layout import Layout
 from hpc_mpi.errors import InputError
-from hpc_mpi.kinds.ionization.analysis.variables import group_path, table_from_variables
+from hpc_mpi.kinds.ionization.analysis.stored_tables import group_path, table_from_variables
 from hpc_mpi.kinds.ionization.extraction.tables import Table, tabulate
+from hpc_mpi.kinds.ionization.records import layout_of
+from hpc_mpi.results.nature import Nature
+from hpc_mpi.storage.header import Header
 
 if TYPE_CHECKING:
     from hpc_mpi.storage.saved import SavedSweep
@@ -14,9 +22,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class TabulatedSweep:
+    """Its `tables` are those of the model. `against_nature.py` adds how far the atom may be."""
+
     layout: Layout
     saved: "SavedSweep"
     tables: dict[str, Table]
+
+    @cached_property
+    def nature(self) -> "Nature[TabulatedSweep] | None":
+        return Nature(self.saved.header, self.saved.records, of_records) if self.saved.header.rivals else None
 
     def table(self, process: int | str | None = None) -> Table:
         """By name or by photons, where those of the swept colour count first. The main process by default."""
@@ -39,3 +53,10 @@ def tabulated(layout: Layout, saved: "SavedSweep") -> TabulatedSweep:
         for process in layout.job.light.processes
     }
     return TabulatedSweep(layout, saved, tables)
+
+
+def of_records(header: Header, records: Array) -> TabulatedSweep:
+    """With no file behind it."""
+    from hpc_mpi.storage.saved import SavedSweep  # h5py must wait for MPI
+
+    return tabulated(layout_of(header), SavedSweep(Path(), header, records, np.zeros(len(records), int)))

@@ -1,28 +1,25 @@
 """The named, dimensioned arrays of a process, as result files and xarray hold them."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from hpc_mpi.arrays import Array
-from hpc_mpi.chain.layout import Layout
-from hpc_mpi.kinds.ionization.extraction.tables import Table, tabulate
+from hpc_mpi.kinds.ionization.analysis.against_nature import by_shell, judged
+from hpc_mpi.kinds.ionization.analysis.stored_tables import group_path
+from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
+from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.physics.channels import Channel
-from hpc_mpi.physics.light import Process
 from hpc_mpi.physics.units import cross_section_in_cm, cross_section_unit, photon_energy_in_ev
+from hpc_mpi.results.columns import MODEL_ERROR
+from hpc_mpi.results.nature import HOW_FAR
 from hpc_mpi.results.variables import ENERGY, solve_variables
 from hpc_mpi.storage.datasets import Group, Variable
 
 
-def group_path(layout: Layout, process: Process) -> str:
-    """The main process is in the root group, and each other one in a group of its name."""
-    return "/" if process == layout.job.light.processes[-1] else f"/{process.name}"
-
-
-def result_groups(layout: Layout, records: Array) -> dict[str, Group]:
+def result_groups(sweep: TabulatedSweep) -> dict[str, Group]:
+    layout, records = sweep.layout, sweep.saved.records
     groups = {
         group_path(layout, process): Group(
-            table_variables(tabulate(layout, records, process)), {"process": process.name, "photons": process.photons}
+            table_variables(sweep, judged(sweep, sweep.tables[process.name])),
+            {"process": process.name, "photons": process.photons},
         )
         for process in layout.job.light.processes
     }
@@ -38,7 +35,7 @@ def result_groups(layout: Layout, records: Array) -> dict[str, Group]:
     return groups | {"/restart": Group(restart, {})}
 
 
-def table_variables(table: Table) -> dict[str, Variable]:
+def table_variables(sweep: TabulatedSweep, table: Table) -> dict[str, Variable]:
     photons, by_L = table.process.photons, table.sigma_by_L
     point, channel, kappa = (ENERGY,), (ENERGY, "channel"), (ENERGY, "kappa")
     variables = {
@@ -58,36 +55,28 @@ def table_variables(table: Table) -> dict[str, Variable]:
     }
     for name, numbers in zip(Channel._fields, np.array(table.channels).T, strict=True):
         variables[f"channel_{name}"] = Variable(("channel",), numbers, "1", f"quantum number {name}")
-    for name, dimensions, sigma, meaning in (
+    sigmas = [
         ("sigma", point, table.sigma, "generalized cross section"),
         ("sigma_error", point, table.sigma_error, "error estimate of sigma"),
         ("sigma_L", (ENERGY, "L"), np.array(list(by_L.values())).T, "cross section by L"),
         ("sigma_L_error", (ENERGY, "L"), np.array(list(table.sigma_error_by_L.values())).T, "its error"),
         ("sigma_channel", channel, table.sigma_by_channel, "cross section by channel"),
         ("sigma_channel_error", channel, table.sigma_error_by_channel, "its error"),
-    ):
+    ]
+    for suffix, own in {"": table, **{f"_{name}": own for name, own in by_shell(sweep, table).items()}}.items():
+        if suffix:
+            sigmas += [
+                (f"sigma{suffix}", point, own.sigma, "that of one shell"),
+                (f"sigma{suffix}_error", point, own.sigma_error, "its error"),
+            ]
+            variables[f"beta{suffix}"] = Variable(kappa, own.beta, "1", "that of one shell")
+            variables[f"beta{suffix}_error"] = Variable(kappa, own.beta_error, "1", "its error")
+        if own.sigma_model_error is not None and own.beta_model_error is not None:
+            sigmas.append((f"sigma{suffix}{MODEL_ERROR}", point, own.sigma_model_error, HOW_FAR))
+            variables[f"beta{suffix}{MODEL_ERROR}"] = Variable(kappa, own.beta_model_error, "1", HOW_FAR)
+    for name, dimensions, sigma, meaning in sigmas:
         variables[name] = Variable(
             dimensions, cross_section_in_cm(sigma, photons), cross_section_unit(photons), meaning
         )
         variables[f"{name}_au"] = Variable(dimensions, sigma, "a.u.", meaning)
     return variables
-
-
-def table_from_variables(process: Process, stored: Mapping[str, Array]) -> Table:
-    numbers = np.array([stored[f"channel_{name}"] for name in Channel._fields]).T
-    return Table(
-        process=process,
-        channels=tuple(Channel(*row) for row in numbers.tolist()),
-        photon_energy=stored["photon_au"],
-        status=stored["status"].astype(str),
-        sigma=stored["sigma_au"],
-        sigma_error=stored["sigma_error_au"],
-        sigma_by_channel=stored["sigma_channel_au"],
-        sigma_error_by_channel=stored["sigma_channel_error_au"],
-        sigma_error_by_L=dict(zip(stored["L"].tolist(), stored["sigma_L_error_au"].T, strict=True)),
-        electron_energy=stored["electron_energy"],
-        amplitude=stored["amplitude_re"] + 1j * stored["amplitude_im"],
-        amplitude_error=stored["amplitude_error"],
-        beta=stored["beta"],
-        beta_error=stored["beta_error"],
-    )

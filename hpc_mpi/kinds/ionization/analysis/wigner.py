@@ -6,6 +6,7 @@ from scipy.special import digamma, loggamma
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.error_formulas import phase_drift
 from hpc_mpi.errors import InputError
+from hpc_mpi.kinds.ionization.analysis.shells import not_open, shell_columns
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.tables import Table, tabulate
 from hpc_mpi.physics.observables import emission_amplitudes
@@ -18,13 +19,14 @@ TRUSTED_ERROR_AS, TRUSTED_SHARE = 0.5, 0.03
 _WIDER = 5
 
 
-def wigner_delay(sweep: TabulatedSweep, theta: Array | None, phi: Array, n_core: int | None) -> Estimate:
+def wigner_delay(sweep: TabulatedSweep, theta: Array | None, phi: Array, shell: int | None) -> Estimate:
     """τ = Σ |G|² d(arg G)/dE / Σ |G|² in attoseconds, over the states of the ion and, without θ, all directions."""
     atom, light = sweep.layout.job.atom, sweep.layout.job.light
     if light.scheme != "direct" or light.second is not None:
         raise InputError("The Wigner delay is that of one photon of one colour: run a job with light.photons = 1.")
     table = sweep.table(1)
-    columns = _columns(table, n_core)
+    if not len(columns := shell_columns(atom.ion, table, shell)):
+        raise not_open(atom.ion, shell)
     channels, energy = [table.channels[column] for column in columns], table.electron_energy[:, columns[0]]
     status = first_doubt(table.status_of_channels, np.where(energy > 0, "ok", "closed"))
     if len(sound := np.flatnonzero(status == "ok")) < FEWEST_POINTS:
@@ -38,7 +40,7 @@ def wigner_delay(sweep: TabulatedSweep, theta: Array | None, phi: Array, n_core:
     coulomb = np.exp(1j * loggamma(argument).imag)
     coulomb_delay = digamma(argument).real * atom.residual_charge / (k**3 * atom.reduced_mass)
     values, errors = table.amplitude[sound][:, columns], table.amplitude_error[sound][:, columns]
-    noise, shift, drift_slope = (each[sound] for each in _errors_by_kind(sweep, table, n_core))
+    noise, shift, drift_slope = (each[sound] for each in _errors_by_kind(sweep, table, shell))
     slopes, slope_errors = _slopes(table.photon_energy[sound], values / coulomb, noise)
     slope_errors += abs(_slopes(table.photon_energy[sound], shift / coulomb, noise)[0]) + drift_slope
     pairs = [(values, errors), (slopes * coulomb + 1j * coulomb_delay * values, slope_errors)]
@@ -52,7 +54,7 @@ def wigner_delay(sweep: TabulatedSweep, theta: Array | None, phi: Array, n_core:
     return Estimate(delay, error, first_doubt(status, np.where(trusted, "ok", "uncertain")))
 
 
-def _errors_by_kind(sweep: TabulatedSweep, table: Table, n_core: int | None) -> list[Array]:
+def _errors_by_kind(sweep: TabulatedSweep, table: Table, shell: int | None) -> list[Array]:
     """Only the noise of B is multiplied by close points. The twin's shift and the drift have slopes of their own."""
     layout, in_twin = sweep.layout, sweep.saved.records.copy()
     in_twin["outgoing"] += np.nan_to_num(in_twin["twin_weight"][:, None] * in_twin["twin_shift"])
@@ -61,14 +63,7 @@ def _errors_by_kind(sweep: TabulatedSweep, table: Table, n_core: int | None) -> 
     drift = phase_drift(layout.job.basis, np.sqrt(2 * energy)) * abs(rough.amplitude)
     noise = np.sqrt((rough.amplitude_error**2 - drift**2).clip(0))
     parts = noise, twin.amplitude - rough.amplitude, 1.5 * layout.job.basis.order * drift / energy
-    return [part[:, _columns(rough, n_core)] for part in parts]
-
-
-def _columns(table: Table, n_core: int | None) -> Array:
-    shells = np.array([channel.n_core for channel in table.channels])
-    if not len(columns := np.flatnonzero(shells == (shells[0] if n_core in (None, 1) else n_core))):
-        raise InputError(f"The ion's shell n = {n_core} is not open in this sweep. The highest is {max(1, *shells)}.")
-    return columns
+    return [part[:, shell_columns(layout.job.atom.ion, rough, shell)] for part in parts]
 
 
 def _mean(values: Array, errors: Array, slopes: Array, slope_errors: Array) -> tuple[Array, Array]:

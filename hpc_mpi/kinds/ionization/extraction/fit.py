@@ -6,6 +6,7 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.basis.splines import Splines
 from hpc_mpi.chain.far_field import SAMPLES_PER_INTERVAL, WINDOW_START, PotentialTail, sample_radii
 from hpc_mpi.chain.layout import Layout
+from hpc_mpi.chain.mixed_gauge import MixedGauge
 from hpc_mpi.job.records import Point
 from hpc_mpi.kinds.ionization.extraction.asymptotics import Asymptotics, Shell, shells_of_nodes
 from hpc_mpi.kinds.ionization.extraction.published_fit import PublishedFit
@@ -25,7 +26,8 @@ class Fitter:
         self._layout, self._shells, job = layout, shells_of_nodes(layout), layout.job
         splines, start = Splines(job.basis), max(WINDOW_START * job.basis.r0, job.atom.reach)
         self._r = sample_radii(*job.extraction.window or (start, job.basis.r0), job.basis.spacing)
-        self._tail = PotentialTail(job.atom, self._r, {wave.l for wave in layout.waves}) if job.atom.reach else None
+        self._tail = PotentialTail(job.atom, self._r, {wave.l for wave in layout.waves}) if job.atom.has_tail else None
+        self._mixed = MixedGauge(layout) if job.light.gauge == job.atom.own_gauge == "length" else None
         self._sample, self._tapered = splines.sample(self._r)[0], TaperedFit(self._r)
         thresholds = [layout.thresholds[n] for n in layout.shell_of_wave]
         self._potentials = job.atom.residual_charge / self._r[:, None] - thresholds
@@ -37,6 +39,7 @@ class Fitter:
         is_known = np.isfinite(point.functions).all(axis=1)
         functions = np.where(is_known[:, None], point.functions, 0)
         values = self._sample @ functions.T
+        values = values if self._mixed is None else self._mixed(self._r, values)
         asymptotics = Asymptotics(self._layout, self._shells, omega, self._r, values)
         outgoing, bias, error = np.zeros((3, len(functions)), complex)
         incoming = self._sizes(omega, values)

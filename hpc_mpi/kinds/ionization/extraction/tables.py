@@ -34,6 +34,8 @@ class Table:
     amplitude_error: Array
     beta: Array
     beta_error: Array
+    sigma_model_error: Array | None = None  # until it is set against nature, and for an atom that needs no model
+    beta_model_error: Array | None = None
 
     @property
     def kappas(self) -> list[int]:

@@ -62,7 +62,8 @@ def comparison(
 
         axes = figure.add_subplot(next(places), ylabel=r"$\beta_2$")
         for _, table, label, style in entries:
-            panels.draw_curve(axes, table, table.beta[:, 0], label, table.beta_error[:, 0], **style)
+            far = None if table.beta_model_error is None else table.beta_model_error[:, 0]
+            panels.draw_curve(axes, table, table.beta[:, 0], label, table.beta_error[:, 0], far, **style)
         panels.limit_beta(axes, 2)
         _finish(axes, "Asymmetry parameter β₂", entries, log_energy)
 

@@ -3,7 +3,9 @@
 from typing import Any
 
 from hpc_mpi.errors import InputError
+from hpc_mpi.kinds.ionization.analysis.against_nature import by_shell
 from hpc_mpi.kinds.ionization.analysis.radial import RadialFunctions
+from hpc_mpi.kinds.ionization.analysis.shells import chosen_shell
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.kinds.ionization.figure import details, panels
@@ -50,10 +52,14 @@ def overview(
 
 
 def _spectra(row: list[Any], sweep: TabulatedSweep, table: Table, log_energy: bool | None) -> None:
-    panels.sigma_panel(row[0], table)
-    panels.beta_panel(row[1], table)
+    shells = {name: own for name, own in by_shell(sweep, table).items() if own.channels}
+    shells = shells if len(shells) > 1 else {}
+    panels.sigma_panel(row[0], table, shells)
+    panels.beta_panel(row[1], table, shells)
     if rabbitt := sweep.layout.job.light.scheme == "rabbitt":
-        panels.draw_delay(row[2], sweep, "all directions")
+        for name in shells or [None]:
+            shell = chosen_shell(sweep.layout.job.atom.ion, None, name)
+            panels.draw_delay(row[2], sweep, name or "all directions", shell)
     else:
         panels.channel_panel(row[2], table)
     titles = "Cross section", "Asymmetry parameters", "Sideband delay" if rabbitt else "Strongest channels"

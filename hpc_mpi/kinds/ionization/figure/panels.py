@@ -9,13 +9,15 @@ from matplotlib import ticker
 from hpc_mpi.arrays import Array
 from hpc_mpi.chain.landmarks import landmarks
 from hpc_mpi.chain.layout import Layout
-from hpc_mpi.kinds.ionization.analysis.interference import sideband
+from hpc_mpi.kinds.ionization.analysis.columns import beta_estimates
+from hpc_mpi.kinds.ionization.analysis.derived import sideband
 from hpc_mpi.kinds.ionization.analysis.summary import energy_name, energy_texts, fits_in_cm
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.physics.channels import Wave
 from hpc_mpi.physics.symmetry import ORBITAL_LETTERS
 from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm
+from hpc_mpi.results.curves import draw_model_band
 from hpc_mpi.results.flags import SOUND
 
 MOST_CHANNELS = 8
@@ -23,8 +25,16 @@ FEWEST_POINTS_WITHOUT_MARKERS = 40
 WIDE_SWEEP = 9.999  # the highest energy over the lowest
 
 
-def draw_curve(axes: Any, table: Table, values: Array, label: str, errors: Array | None = None, **style: Any) -> None:
-    """A line through the sound points, with its error band.
+def draw_curve(
+    axes: Any,
+    table: Table,
+    values: Array,
+    label: str,
+    errors: Array | None = None,
+    far: Array | None = None,
+    **style: Any,
+) -> None:
+    """A line through the sound points, with its error band, and a paler one for how `far` the atom may be.
 
     Flagged points are crosses on a pale line, or at the foot of the panel if they have no value.
     """
@@ -34,6 +44,8 @@ def draw_curve(axes: Any, table: Table, values: Array, label: str, errors: Array
     colour = line.get_color()
     if errors is not None:
         axes.fill_between(energy, sound - errors, sound + errors, color=colour, alpha=0.3, linewidth=0)
+    if far is not None:
+        draw_model_band(axes, energy, values, far, colour)
     if flagged.any():
         crosses = {"marker": "x", "markersize": 6 if few else 3.5, "markeredgewidth": 0.8, "linestyle": ""}
         axes.plot(energy, values.copy(), color=colour, alpha=0.35, linewidth=0.6)
@@ -53,16 +65,18 @@ def draw_sigma(
         factor = float(cross_section_in_cm(np.ones(()), photons))
         unit = rf"cm$^{{{2 * photons}}}$" + {1: "", 2: " s"}.get(photons, rf" s$^{{{photons - 1}}}$")
     values = np.where(sigma > 0, sigma * factor, np.nan)
-    draw_curve(axes, table, values, label, None if errors is None else errors * factor, **style)
+    far = None if errors is None or table.sigma_model_error is None else table.sigma_model_error * factor
+    draw_curve(axes, table, values, label, None if errors is None else errors * factor, far, **style)
     if np.isfinite(values).any():
         axes.set_yscale("log")
     axes.set_ylabel(rf"$\sigma^{{({photons})}}$ ({unit})")
 
 
-def draw_delay(axes: Any, sweep: TabulatedSweep, label: str, **style: Any) -> None:
+def draw_delay(axes: Any, sweep: TabulatedSweep, label: str, shell: int | None = None, **style: Any) -> None:
     """It has flags of its own, since it needs both paths."""
-    value, error, status = sideband(sweep, None, np.zeros(()), None).delay
-    draw_curve(axes, replace(sweep.table(), status=status), value, label, error, **style)
+    value, error, status = delay = sideband(sweep, None, np.zeros(()), shell).delay
+    far = delay.model_error if delay.is_of_model else None
+    draw_curve(axes, replace(sweep.table(), status=status), value, label, error, far, **style)
     axes.set_ylabel("delay (as)")
 
 
@@ -106,15 +120,19 @@ def add_legend(axes: Any, **style: Any) -> None:
     axes.legend(handles=lines, **{"fontsize": 7, "framealpha": 0.7} | style)
 
 
-def sigma_panel(axes: Any, table: Table) -> None:
+def sigma_panel(axes: Any, table: Table, shells: dict[str, Table]) -> None:
     draw_sigma(axes, table, table.sigma, "total", table.sigma_error, color="black", zorder=3)
-    for L, sigma in table.sigma_by_L.items() if len(table.sigma_by_L) > 1 else ():
+    for name, own in shells.items():
+        draw_sigma(axes, table, own.sigma, name)
+    for L, sigma in table.sigma_by_L.items() if len(table.sigma_by_L) > 1 and not shells else ():
         draw_sigma(axes, table, sigma, f"L = {L}", color=f"C{L // 2 if table.channels[0].M == 0 else L}")
 
 
-def beta_panel(axes: Any, table: Table) -> None:
-    for index, kappa in enumerate(table.kappas):
-        draw_curve(axes, table, table.beta[:, index], rf"$\beta_{{{kappa}}}$", table.beta_error[:, index])
+def beta_panel(axes: Any, table: Table, shells: dict[str, Table] | None = None) -> None:
+    for name, own in (shells or {"": table}).items():
+        for kappa, beta in beta_estimates(own).items():
+            far = beta.model_error if beta.is_of_model else None
+            draw_curve(axes, own, beta.value, rf"$\beta_{{{kappa}}}$ {name}".strip(), beta.error, far)
     axes.set_ylabel(r"$\beta_\kappa$")
     limit_beta(axes, table.kappas[-1])
 

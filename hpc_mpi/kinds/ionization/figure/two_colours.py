@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from hpc_mpi.kinds.ionization.analysis.derived import two_colour_beta
 from hpc_mpi.kinds.ionization.analysis.distributions import two_colour_distribution
-from hpc_mpi.kinds.ionization.analysis.interference import two_colour_beta
 from hpc_mpi.kinds.ionization.analysis.rates import rate
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.figure.details import point_name, set_title
+from hpc_mpi.results.curves import draw_model_band
 
 Intensities = tuple[Any, Any]  # of ω and 2ω as the user gave them, or None
 PHASES = np.linspace(0, 2 * np.pi, 49)
@@ -26,6 +27,8 @@ def phase_panels(beta_axes: Any, map_axes: Any, whole: TabulatedSweep, index: in
     for kappa, (value, error, _) in betas.items():
         [line] = beta_axes.plot(PHASES, value[0], "-" if kappa % 2 else "--", label=rf"$\beta_{kappa}$")
         beta_axes.fill_between(PHASES, *(value + [[-1], [1]] * error), color=line.get_color(), alpha=0.3, linewidth=0)
+        if betas[kappa].is_of_model:
+            draw_model_band(beta_axes, PHASES, value[0], betas[kappa].model_error[0], line.get_color())
     beta_axes.set_ylabel(r"$\beta_\kappa$")
     beta_axes.margins(y=0.2)
     beta_axes.legend(fontsize=7, ncol=4, loc="upper center")

@@ -3,13 +3,13 @@
 import numpy as np
 
 from hpc_mpi.job.job import Job
-from hpc_mpi.kinds.rivals import other_exchanges
+from hpc_mpi.kinds.exchanges import other_exchanges
 from hpc_mpi.physics.units import HARTREE_EV
 
 _SAME_ENERGY = 1e-7  # of the energy absorbed
 
 
-def rivals_in_steady_light(job: Job) -> list[str]:
+def competitors_in_steady_light(job: Job) -> list[str]:
     """Cautions, and no flag: σ is still that of the job's own photons."""
     light, omega = job.light, np.array(job.energies)
     if light.scheme != "direct" or light.second is None:

@@ -1,0 +1,1 @@
+"""Closed-shell atoms: Hartree-Fock, and its response in the random-phase approximation with exchange (RPAE)."""
