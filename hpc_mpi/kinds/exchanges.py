@@ -1,4 +1,4 @@
-"""The other ways to exchange a job's photons. One that ends at the energy of the process asked for is its *competitor*."""
+"""The other ways to exchange a job's photons. One that ends at the energy of its process is a *competitor*."""
 
 from collections.abc import Iterator
 from itertools import product

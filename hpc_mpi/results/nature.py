@@ -11,6 +11,7 @@ The doubts, a floor and the distance to the likely answer add in squares.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Generic, NamedTuple, TypeVar
 
@@ -131,9 +132,13 @@ class Nature(Generic[T]):
 
     def status(self, status: Array, is_far: Array, is_split: Array) -> Array:
         """These words replace no other flag. A user who named the model has asked for its answer."""
-        is_far = _along(is_far, status) & ("atom.model" in self._job.chosen)
+        is_far = _along(is_far, status) & (not names_model(self._job))
         words = np.where((status == "ok") & _along(is_split, status), "spin-orbit", status)
         return np.where(np.isin(status, SOUND) & is_far, "model", words)
+
+
+def names_model(job: Job) -> bool:
+    return "atom.model" not in job.chosen
 
 
 def passes_split_line(job: Job, omega: Array, final: Node, time: float = np.inf) -> Array:
@@ -142,15 +147,16 @@ def passes_split_line(job: Job, omega: Array, final: Node, time: float = np.inf)
     for step in chain_of(job.atom, job.light)[1:]:
         if precedes(step.node, final):
             energy = job.atom.rough_energy + job.light.absorbed(step.node, omega)
-            found |= system.is_near_split_line(step.symmetry, energy, time)
+            found |= system.is_near_split_line(step.symmetry, energy, names_model(job), time)
     return found
 
 
-def lies_on_split_line(atom: Atom, omega: Array) -> Array:
+def lies_on_split_line(job: Job, atom: Atom, omega: Array) -> Array:
     """By one photon, absorbed or emitted."""
     energies, system = atom.rough_energy + np.array([omega, -omega]), system_of(atom)
     return np.any(
-        [system.is_near_split_line(each, energies) for each in atom.coupled_blocks(atom.symmetry)], axis=(0, 1)
+        [system.is_near_split_line(each, energies, names_model(job)) for each in atom.coupled_blocks(atom.symmetry)],
+        axis=(0, 1),
     )
 
 

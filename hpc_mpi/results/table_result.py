@@ -36,7 +36,8 @@ class TableResult(SweepResult):
         """A pickle of an earlier release lacks the fields and the columns that were added since."""
         vars(self).update(state)
         vars(self).pop("_variables", None)
-        self._records = migrated_records(self._records, self.job.run.stored_shapes(self.job, self._header.facts)[0])
+        if not self._header.rivals:
+            self._records = migrated_records(self._records, self.job.run.stored_shapes(self.job, self._header.facts)[0])
 
     @abstractmethod
     def _quantities(self) -> dict[str, Variable]:
@@ -44,8 +45,7 @@ class TableResult(SweepResult):
 
     @property
     def _with_errors(self) -> list[str]:
-        names = self._in_model if self._header.rivals else self._variables  # a pickle of 1.1.0 has only the latter
-        return [name for name in names if f"{name}_error" in names]
+        return [name for name in self._in_model if f"{name}_error" in self._in_model]
 
     def _relative_errors(self) -> Array:
         return self._values(f"{self._with_errors[0]}_error") / abs(self._values(self._with_errors[0]))
@@ -110,7 +110,7 @@ class TableResult(SweepResult):
         return rival._in_model[name].values if name in rival._in_model else np.array(np.nan)
 
     def _is_near_split_line(self) -> Array:
-        return lies_on_split_line(self.job.atom, self._records["photon_energy"])
+        return lies_on_split_line(self.job, self.job.atom, self._records["photon_energy"])
 
     @cached_property
     def _in_model(self) -> dict[str, Variable]:

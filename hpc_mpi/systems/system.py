@@ -191,7 +191,7 @@ class System(ABC):
         """For a user who named no model, where the default is far off."""
         return ""
 
-    def is_near_split_line(self, symmetry: Symmetry, energy: Array, time: float = np.inf) -> Array:
+    def is_near_split_line(self, symmetry: Symmetry, energy: Array, is_named: bool, time: float = np.inf) -> Array:
         """Whether spin and orbit split a line to this energy so much that light which lasts so long can tell."""
         return np.zeros(np.shape(energy), bool)
 

@@ -33,7 +33,7 @@ def test_argons_false_tune_out_is_flagged_in_every_output(capsys):
     assert pickle.loads(pickle.dumps(found)).status == found._replace(kind="magic").status == "occupied"
     assert main(["export", "job.h5", "--crossings"]) == 0
     out, err = capsys.readouterr()
-    assert [line.split(",")[-2:] for line in out.splitlines()] == [["kind", "status"], ["tune-out", "occupied"]]
+    assert [line.split(",")[-4:-2] for line in out.splitlines()] == [["kind", "status"], ["tune-out", "occupied"]]
     assert "Its status is occupied" in err
     assert "(occupied)" in result.plot("figure.png").axes[0].texts[0].get_text()
 

@@ -14,9 +14,14 @@ def light(photons, *energies, **more):
     return {"photons": photons, "energy": [f"{each} eV" for each in energies], **more}
 
 
+def named(name):
+    """With its default model, whose answer is then wanted however far it is from the atom."""
+    return {"name": name, "model": read_atom({"name": name}).model}
+
+
 @pytest.mark.parametrize(("atom", "binding", "photons", "energy", "sigma", "beta", "spread"), reference.MODEL_ATOMS)
 def test_against_another_calculation(atom, binding, photons, energy, sigma, beta, spread):
-    result = solve(atom=atom, light=light(photons, energy))
+    result = solve(atom=named(atom), light=light(photons, energy))
     assert result.status[0] == "ok"
     assert -result.initial_energy * HARTREE_EV == pytest.approx(binding, rel=1e-8)
     assert abs(result.sigma[0] - sigma) < 3 * (result.sigma_error[0] + (spread + 1e-9) * sigma) < 1e-5 * sigma
@@ -103,7 +108,7 @@ def test_flags_know_the_levels():
     [level] = hpc_mpi.resonances(job, "2P")
     [six_p] = hpc_mpi.resonances(job, "2P", near="2.9 eV")
     assert (level.status, six_p.excitation_ev) == ("bound", pytest.approx(2.9466, abs=2e-3))  # measured, over both j
-    assert list(solve(atom="Rb", light=light(2, 2.8, six_p.excitation_ev)).status) == ["ok", "resonant"]
+    assert list(solve(atom=named("Rb"), light=light(2, 2.8, six_p.excitation_ev)).status) == ["ok", "resonant"]
 
 
 def test_emission_into_a_full_shell_is_flagged():
@@ -111,7 +116,7 @@ def test_emission_into_a_full_shell_is_flagged():
     assert three_s.status == "occupied"
     for away, status in ((0.1, "occupied"), (2, "ok")):
         second = {"energy": f"{away - three_s.excitation_ev} eV", "photons": -1}
-        assert solve(atom="Ar", light=light(1, 40, second=second)).status[0] == status
+        assert solve(atom=named("Ar"), light=light(1, 40, second=second)).status[0] == status
 
 
 def test_hydrogen_has_levels_too():

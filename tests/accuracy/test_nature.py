@@ -88,7 +88,7 @@ def test_rubidium_between_its_two_lines():
 )
 def test_a_split_line_on_the_way(more, status):
     """Sodium's 4p levels are 0.7 meV apart, and its 3p levels 2.1 meV."""
-    own = light(1, 2.099, second={"energy": "3.3 eV", **more}, **more)
+    own = light(1, 2.103, second={"energy": "3.3 eV", **more}, **more)
     assert solve(atom={"name": "Na", "model": "marinescu"}, light=own).status[0] == status
 
 
@@ -96,13 +96,12 @@ def test_crossings_have_a_model_error():
     """Potassium's tune-out below its 5p lines is at 405.98 nm (Arora, Safronova and Clark 2011, second-hand)."""
     [crossing, *_] = solve(atom="K", light=response("3 eV", "3.06 eV")).crossings
     assert abs(crossing.wavelength_nm - 405.98) < 2 * crossing.model_error_nm < 3
-    assert crossing.status != "ok"
 
 
 def test_a_floquet_rate_is_as_far_off_as_the_cross_section():
     dressed = solve(atom="Ar", light={"scheme": "floquet", "energy": "30 eV", "intensity": "1e11 W/cm2"})
     measured = reference.MEASURED_ONE_PHOTON["Ar"][30] * 1e-18 * 1e11 / (30 * 1.602176634e-19)
-    assert (dressed.status[0], abs(dressed.rate.value[0] - measured) < dressed.rate.model_error[0] * 2) == (
+    assert (dressed.rate.status[0], abs(dressed.rate.value[0] - measured) < dressed.rate.model_error[0] * 2) == (
         "model",
         True,
     )

@@ -36,8 +36,8 @@ def enter_process(
     for (shell, (curves, beats), twin), own in zip(lines, by_shell, strict=True):
         values, coarse = curves.values[:, :moments], curves.values[:, moments:]
         factor = max(weight, _CRAMPED_WEIGHT) if beats < ENOUGH_BEATS else weight
-        in_twin = 0 * values if twin is None else twin.curves.at(curves.x.clip(*twin.curves.x[[0, -1]]))
-        twin_totals = 0 * own if twin is None else _totals(axes, shell, twin.curves, twin.curves.values)
+        in_twin = 0 * values if twin is None else twin.curves.at(curves.x.clip(*twin.curves.x[[0, -1]]))[:, :moments]
+        twin_totals = 0 * own if twin is None else _totals(axes, shell, twin.curves, twin.curves.values[:, :moments])
         moved = _totals(axes, shell, curves, abs(in_twin - values))
         from_mean = abs(curves.x - totals[kappas] / totals[0])[:, None]
         moved[kappas] = curves.integral(abs(in_twin - values)[:, :1] * from_mean)[0]

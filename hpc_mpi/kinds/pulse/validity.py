@@ -33,7 +33,7 @@ def doubts(axes: RecordAxes, records: Array, final: Node) -> dict[str, Array]:
     """The test for each status that no setting cures, as [energy, delay]. The gravest comes first."""
     layout, job, omega = axes.layout, axes.layout.job, records["photon_energy"]
     atom, fields, photons = job.atom, field_amplitudes(job), abs(job.light.photon_energies(omega))
-    bandwidth = FWHM_PER_DEVIATION * min(pulse.spread for pulse in job.pulses)
+    bandwidth, widest = (FWHM_PER_DEVIATION * pick(pulse.spread for pulse in job.pulses) for pick in (min, max))
     ponderomotive = (fields / (2 * photons)) ** 2
     lost, shift = (each[:, None] for each in from_initial_state(layout, omega, final))
     shift = shift + 1.5 * ponderomotive.sum(axis=1, keepdims=True)
@@ -57,7 +57,7 @@ def doubts(axes: RecordAxes, records: Array, final: Node) -> dict[str, Array]:
 
     is_shifted = shift > bandwidth * np.where(is_resonant, LARGEST_SHIFT_ON_RESONANCE, LARGEST_SHIFT)
     return {
-        "occupied": layout.passes_full_shell(final, omega, 2 * bandwidth)[:, None],
+        "occupied": layout.passes_full_shell(final, omega, 2 * widest)[:, None],
         "depleted": (lost > LARGEST_DEPLETION) | is_drained | _is_emptied(held, real),
         "intense": is_shifted | is_dressed | shakes_the_electron(fields, photons, k)[:, None],
         "decays": decays,

@@ -32,7 +32,7 @@ def against_nature(crossing: Crossing, header: Header, records: Array) -> Crossi
     nature, own = Nature(header, records, lambda _, of_rival: of_rival), np.full(len(records), omega)
     floor = np.hypot(nature.floor() * min(gap, omega), _MISPLACED_LINE * omega)
     error = float(nature.of_value(place_in, own, floor, max(2 * gap, floor[left]))[left])
-    is_split = np.any([lies_on_split_line(each, own[:1]) for each in states], axis=0)
+    is_split = np.any([lies_on_split_line(job, each, own[:1]) for each in states], axis=0)
     [status] = nature.status(np.array([crossing.status]), np.array([error > _FAR * gap]), is_split)
     far = {"model_error_ev": error * HARTREE_EV, "model_error_nm": crossing.wavelength_nm * error / omega}
     return crossing._replace(status=str(status), **far)

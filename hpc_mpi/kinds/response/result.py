@@ -192,7 +192,9 @@ class ResponseResult(TableResult):
         return distances
 
     def _is_near_split_line(self) -> Array:
-        return np.any([lies_on_split_line(each, self._records["photon_energy"]) for each in self._states], axis=0)
+        return np.any(
+            [lies_on_split_line(self.job, each, self._records["photon_energy"]) for each in self._states], axis=0
+        )
 
     def _judged(self, estimate: Estimate, quantity: str) -> Estimate:
         return estimate._replace(status=self._status_of(quantity))

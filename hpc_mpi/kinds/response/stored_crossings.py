@@ -43,7 +43,9 @@ class Crossing(_Unpacked):
     status, model_error_ev, model_error_nm = "ok", 0.0, 0.0
 
     def __new__(cls, *fields: Any, **named: Any) -> Self:
-        beside = {name: named.pop(name) for name in ("status", "model_error_ev", "model_error_nm") if name in named}
+        beside: dict[str, Any] = {
+            name: named.pop(name) for name in ("status", "model_error_ev", "model_error_nm") if name in named
+        }
         crossing = super().__new__(cls, *fields, **named)
         vars(crossing).update(beside)
         return crossing

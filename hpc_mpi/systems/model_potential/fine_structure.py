@@ -10,17 +10,18 @@ from hpc_mpi.systems.model_potential.atom import ModelAtom
 from hpc_mpi.systems.model_potential.measured import D_SPLITTINGS, MEASURED
 
 NEAR_SPLITTINGS = 3  # at this distance the one line is off by 2.5% in α
+AMONG_THE_HALVES = 1  # within this it is an artefact, even for a user who asked for the model
 _HIGHEST_LEVEL = 40
 _RESOLVED = 0.5  # radians by which the two halves part while the light lasts
 
 
-def is_near_split_line(atom: ModelAtom, symmetry: Symmetry, energy: Array, time: float) -> Array:
+def is_near_split_line(atom: ModelAtom, symmetry: Symmetry, energy: Array, within: float, time: float) -> Array:
     if not (atom.name in MEASURED and MEASURED[atom.name].first_line):
         return np.zeros(np.shape(energy), bool)
     levels, splittings = _splittings(atom, symmetry.L)
     own_levels, own = _splittings(atom, atom.l)
     splittings = splittings + own[np.argmin(abs(own_levels - atom.rough_energy))]
-    reach = np.where(splittings > _RESOLVED / time, NEAR_SPLITTINGS * splittings + 2 * np.pi / time, 0)
+    reach = np.where(splittings > _RESOLVED / time, within * splittings + 2 * np.pi / time, 0)
     return np.asarray((abs(energy[..., None] - levels) < reach).any(axis=-1))
 
 

@@ -16,7 +16,7 @@ from hpc_mpi.physics.symmetry import Symmetry
 from hpc_mpi.planning.twin import Twin
 from hpc_mpi.systems.model_potential.atom import ModelAtom
 from hpc_mpi.systems.model_potential.cautions import model_cautions
-from hpc_mpi.systems.model_potential.fine_structure import is_near_split_line
+from hpc_mpi.systems.model_potential.fine_structure import AMONG_THE_HALVES, NEAR_SPLITTINGS, is_near_split_line
 from hpc_mpi.systems.model_potential.keys import read_model, with_table
 from hpc_mpi.systems.model_potential.published import MODEL_ATOMS
 from hpc_mpi.systems.model_potential.rivals import has_closed_shells, model_floor, other_models
@@ -72,8 +72,8 @@ class ModelSystem(OneElectronSystem):
         own = f'To have the answer of this model all the same, write atom.model = "{self.atom.model}".'
         return 'atom.model = "rpae" is far nearer to the atom, in lowest order. ' * has_closed_shells(self.atom) + own
 
-    def is_near_split_line(self, symmetry: Symmetry, energy: Array, time: float = np.inf) -> Array:
-        return is_near_split_line(self.atom, symmetry, energy, time)
+    def is_near_split_line(self, symmetry: Symmetry, energy: Array, is_named: bool, time: float = np.inf) -> Array:
+        return is_near_split_line(self.atom, symmetry, energy, AMONG_THE_HALVES if is_named else NEAR_SPLITTINGS, time)
 
     def twin(self, job: Job) -> Twin | None:
         """A table may have structure anywhere, and gaps between its rows."""

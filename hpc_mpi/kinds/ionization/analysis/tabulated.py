@@ -5,8 +5,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from hpc_mpi.arrays import Array
 from hpc_mpi.chain.layout import Layout
 from hpc_mpi.errors import InputError
@@ -59,4 +57,4 @@ def of_records(header: Header, records: Array) -> TabulatedSweep:
     """With no file behind it."""
     from hpc_mpi.storage.saved import SavedSweep  # h5py must wait for MPI
 
-    return tabulated(layout_of(header), SavedSweep(Path(), header, records, np.zeros(len(records), int)))
+    return tabulated(layout_of(header), SavedSweep(Path(), header, records))
