@@ -167,8 +167,8 @@ class ResponseResult(TableResult):
             ("occupied", occupied),
             ("resonant", records["on_level"] != 0),
             ("rydberg", records["is_rydberg"] != 0),
-            ("basis", is_rough),
             ("degenerate", degenerate),
+            ("basis", is_rough),
         ]
 
     def _status_of(self, quantity: str) -> Array:

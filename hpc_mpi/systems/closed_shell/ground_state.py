@@ -5,6 +5,7 @@ from math import ceil, sqrt
 
 import numpy as np
 
+from hpc_mpi.atoms.configurations import configuration
 from hpc_mpi.atoms.ion import Orbital
 from hpc_mpi.basis.settings import Basis, splines_for
 from hpc_mpi.basis.splines import Splines
@@ -12,7 +13,7 @@ from hpc_mpi.errors import InputError
 from hpc_mpi.physics.units import LIGHT_SPEED
 from hpc_mpi.systems.closed_shell.core_grid import CoreGrid
 from hpc_mpi.systems.closed_shell.hartree_fock import HartreeFock, solve_hartree_fock
-from hpc_mpi.systems.closed_shell.shells import ground_shells, shell_name
+from hpc_mpi.systems.closed_shell.shells import shell_name
 
 # The basis for planning is real, and its knots grow geometrically beyond R0. Lengths are times 1/(the ion's charge).
 _ORDER, _SPACING, _EVEN_UP_TO, _RADIUS, _END = 10, 1.0, 55.0, 85.0, 450.0
@@ -26,7 +27,7 @@ _SMALLEST_TAIL, _LARGEST_TAIL = 1e-10, 1e-3  # below the first, an orbital is lo
 @cache
 def free_atom(charge: int, electrons: int) -> HartreeFock:
     """At the limit of a complete basis. It needs no job."""
-    shells, scale = tuple(sorted(ground_shells(charge, electrons))), 1 / max(1, charge - electrons + 1)
+    shells, scale = tuple(sorted(configuration(charge, electrons))), 1 / max(1, charge - electrons + 1)
     r0, r_max, core = _EVEN_UP_TO * scale, _END * scale, ceil(_CORE_SPLINES_PER_ROOT_CHARGE * sqrt(charge))
     count = splines_for(_SPACING * scale, _ORDER, r0, r_max, core)
     splines = Splines(Basis(count, _ORDER, 0, r0, r_max, theta=0.0, core_splines=core))

@@ -4,6 +4,7 @@ import re
 from itertools import pairwise
 from typing import Any
 
+from hpc_mpi.atoms.configurations import configuration
 from hpc_mpi.atoms.elements import ion_name
 from hpc_mpi.atoms.ion import Orbital
 from hpc_mpi.errors import InputError
@@ -13,7 +14,7 @@ from hpc_mpi.jobfile.values import alternatives, is_word, tidy
 from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.systems.closed_shell.atom import ClosedShellAtom
 from hpc_mpi.systems.closed_shell.ground_state import free_atom
-from hpc_mpi.systems.closed_shell.shells import ground_shells, open_shell, shell_name
+from hpc_mpi.systems.closed_shell.shells import open_shell, shell_name
 from hpc_mpi.systems.closed_shell.thresholds import closed_shell_atom, measured_bindings, responding_shells
 
 HEAVIEST = 88  # radium. Relativity has spoilt the model long before
@@ -33,7 +34,7 @@ def check_closed(table: Section, charge: int, electrons: int) -> None:
 
 def read_closed_shell(table: Section, charge: int, electrons: int, absorbed: float = 0.0) -> ClosedShellAtom:
     """Shells that are left open are those that matter when so much is `absorbed`."""
-    known = {shell_name(shell): shell for shell in ground_shells(charge, electrons)}
+    known = {shell_name(shell): shell for shell in configuration(charge, electrons)}
     given = _given_thresholds(table, charge, electrons, known)
     usual, source = _usual_thresholds(table, measured_bindings(charge, electrons), given)
     if "shells" not in table:

@@ -16,14 +16,9 @@ def capacity(shell: Orbital) -> int:
     return 4 * shell[1] + 2
 
 
-def ground_shells(charge: int, electrons: int) -> dict[Orbital, int]:
-    """An anion is like the next atom."""
-    return configuration(max(charge, electrons), electrons)
-
-
 def open_shell(charge: int, electrons: int) -> str | None:
     """In words, if the ground state has one."""
-    shells = ground_shells(charge, electrons).items()
+    shells = configuration(charge, electrons).items()
     return next(
         (f"{count} of {capacity(s)} electrons in {shell_name(s)}" for s, count in shells if count < capacity(s)), None
     )

@@ -41,6 +41,7 @@ class ClosedShellSystem(System):
     atom: ClosedShellAtom
     atom_type, keys, precedence, rules = ClosedShellAtom, ("thresholds", "shells"), 2, RULES
     known_atoms = f'With model = "{RPAE}" any atom or ion will do whose shells are all full.'
+    takes_mass = False
     is_banded, has_resonances, cost_with_twin, slack = False, True, 1.8, 3.0
 
     @classmethod

@@ -41,7 +41,7 @@ def model_cautions(job: Job, atom: ModelAtom) -> list[str]:
 
 
 def _binding(atom: ModelAtom) -> str:
-    is_known = atom.name in MEASURED and (atom.n, atom.l) == max(atom.ground_shells)
+    is_known = atom.name in MEASURED and (atom.n, atom.l) == atom.outer_shell
     measured = f" (measured: {MEASURED[atom.name].binding:.5g} eV)" if is_known else ""
     return f"{-atom.rough_energy * HARTREE_EV:.5g} eV{measured}"
 
@@ -50,22 +50,22 @@ def _missing_physics(job: Job, atom: ModelAtom) -> list[str]:
     measured, shell, notes = MEASURED[atom.name], (atom.n, atom.l), []
     absorbed = HARTREE_EV * job.light.absorbed(job.light.processes[-1].node, np.array(job.energies))
     if measured.splitting:
-        where = "the ion's ground term" if max(atom.ground_shells)[1] else "the first p level"
+        where = "the ion's ground term" if atom.outer_shell[1] else "the first p level"
         notes.append(f"Spin and orbit split {where} by {measured.splitting:g} eV, which the model leaves out.")
-    if shell in atom.ground_shells and shell != max(atom.ground_shells):
+    if shell in atom.ground_shells and shell != atom.outer_shell:
         notes.append("The model is fitted to the outer shell. For an inner one, σ can be wrong by a large factor.")
     elif absorbed.max() > _BELOW_NEXT_SHELL * measured.next_shell:
         notes.append(
             f"A second way to ionize {atom.name} opens at {measured.next_shell:g} eV absorbed, with resonances "
             "below it. The model has neither: σ is that of this shell alone."
         )
-    if measured.other_terms and absorbed.max() > measured.binding and shell == max(atom.ground_shells):
+    if measured.other_terms and absorbed.max() > measured.binding and shell == atom.outer_shell:
         notes.append(
             f"The ion's other terms open at {' and '.join(f'{each:g}' for each in measured.other_terms)} eV absorbed, "
             "with resonances below each. The model has one threshold for all, and no resonances."
         )
     photons = HARTREE_EV * job.light.photon_energies(np.array(job.energies))
-    for low, high, why in _FAR_OFF.get(atom.name, []) if shell == max(atom.ground_shells) else []:
+    for low, high, why in _FAR_OFF.get(atom.name, []) if shell == atom.outer_shell else []:
         if ((low < photons) & (photons < high)).any():
             notes.append(f"The model is far off for photons of {low:.3g} to {high} eV: {why}.")
     return notes

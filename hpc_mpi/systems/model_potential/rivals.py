@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.errors import InputError
 from hpc_mpi.physics.units import HARTREE_EV
 from hpc_mpi.systems.closed_shell.atom import ClosedShellAtom
 from hpc_mpi.systems.closed_shell.rivals import closed_shell_floor
@@ -19,8 +20,8 @@ from hpc_mpi.systems.system import OtherModel
 
 MOST_PHOTONS_OF_RPAE = 4  # beyond this it is no nearer to nature than a potential
 _HEAVIEST_FOR_RPAE = 56
-_TRIAL_DEPTH = 0.01
-_MISPLACED = 0.02  # of its binding energy, for a level of which nothing is measured here
+_TRIAL_DEPTH, _DEEPEST_WELL = 0.01, 0.2  # a state of high l would ask for any depth, since it stays outside
+_MISPLACED = 0.02  # in the quantum defect of a level of which nothing is measured here
 _CORE_FELT_FROM, _UNSEEN_CORE = 0.65, 100.0  # a share of its threshold, and about its σ over the outer electron's
 _ONE_HALF, _FAINT_CONTRAST = 0.5, 0.05  # of the difference between the two j: for a state that has one, and for s
 # The floors, relatively. docs/nature.md says which measurements set them.
@@ -60,7 +61,7 @@ def model_floor(atom: ModelAtom, energies: Array, causes: set[str]) -> Array:
         by_terms = _OTHER_TERMS * np.where(absorbed * HARTREE_EV < max(terms, default=0), 1.5, 0.5) * bool(terms)
         return np.hypot(_FOR_RIVALS_OF_RPAE * closed_shell_floor(closed, energies), by_terms)
     is_alone = atom.ground_shells.get((atom.n, atom.l), 1) == 1
-    is_deep = atom.hole not in (None, max(atom.ground_shells))
+    is_deep = atom.hole not in (None, atom.outer_shell)
     floor = _VALENCE_PER_PHOTON * photons if is_alone else _OPEN_SHELL + _PER_HIGH_ORDER * (photons - 1)
     return np.full(np.shape(absorbed), min(floor, _LARGEST) + is_deep)
 
@@ -68,7 +69,7 @@ def model_floor(atom: ModelAtom, energies: Array, causes: set[str]) -> Array:
 def _is_alkali(atom: ModelAtom) -> bool:
     """With its outer electron active."""
     is_known = atom.name in MEASURED and bool(MEASURED[atom.name].first_line)
-    return is_known and atom.hole in (None, max(atom.ground_shells))
+    return is_known and atom.hole in (None, atom.outer_shell)
 
 
 def _varied(atom: ModelAtom, depths: tuple[float, ...], polarizability: float = 0.0) -> VariedModel:
@@ -83,7 +84,8 @@ def _level_and_slope(atom: ModelAtom) -> tuple[float, float]:
 
 def _depth_for(atom: ModelAtom, binding_ev: float) -> float:
     level, slope = _level_and_slope(replace(atom, m=None))
-    return round((-binding_ev / HARTREE_EV - level) / slope, 9)
+    deepest = _DEEPEST_WELL * atom.residual_charge**2
+    return round(float(np.clip((-binding_ev / HARTREE_EV - level) / min(slope, -1e-12), -deepest, deepest)), 9)
 
 
 def _polarized(atom: ModelAtom) -> list[OtherModel]:
@@ -110,11 +112,11 @@ def _core_alone(atom: ModelAtom, absorbed: float) -> list[OtherModel]:
 
 def _with_moved_levels(atom: ModelAtom) -> list[OtherModel]:
     """A shell's two thresholds in their measured places, or else a level that is misplaced as usual."""
-    if atom.name in MEASURED and atom.hole == max(atom.ground_shells):
+    if atom.name in MEASURED and atom.hole == atom.outer_shell:
         binding, splitting = MEASURED[atom.name].binding, MEASURED[atom.name].splitting
         halves = {binding: 2 / 3, binding + splitting: 1 / 3} if splitting else {binding: 1.0}
     else:
-        halves = {-atom.rough_energy * HARTREE_EV * (1 + _MISPLACED): 1.0}
+        halves = {-atom.rough_energy * HARTREE_EV * (1 + 2 * _MISPLACED / atom.effective_n): 1.0}
     return [OtherModel(_varied(atom, (_depth_for(atom, each),)), {"levels": share}) for each, share in halves.items()]
 
 
@@ -124,7 +126,11 @@ def _closed_shell_like(atom: ModelAtom, absorbed: float) -> ClosedShellAtom | No
     charge, electrons = atom.charge + lacks_one, electrons + lacks_one
     if atom.hole is None or charge > _HEAVIEST_FOR_RPAE or open_shell(charge, electrons):
         return None
-    shells, given = {*responding_shells(charge, electrons, absorbed), atom.hole}, measured_bindings(charge, electrons)
+    try:
+        shells = {*responding_shells(charge, electrons, absorbed), atom.hole}
+    except InputError:  # Hartree-Fock has no such ion
+        return None
+    given = measured_bindings(charge, electrons)
     if lacks_one:
         lowered = (
             min(given.values())
