@@ -18,6 +18,7 @@ BASELINE_COMMIT = "a9e15ed"  # release 1.1.0
 ATI = {"splines": 85, "order": 7, "l_max": 6, "r0": 50, "r_max": 85, "theta": 0.7}
 BTI = ATI | {"splines": 150, "r0": 120, "r_max": 170}
 SCRATCH = tempfile.TemporaryDirectory(prefix="hpc_mpi-bench-")
+compileall.compile_dir(Path(hpc_mpi.__file__).parent, quiet=1)  # as an installation is, and as the baseline is
 
 
 class Run(NamedTuple):

@@ -1,3 +1,4 @@
+import compileall
 import os
 from pathlib import Path
 
@@ -15,6 +16,11 @@ os.environ.update(
 )
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart():
+    """With PYTHONDONTWRITEBYTECODE, each process that a test starts would compile the whole package again."""
+    compileall.compile_dir(Path(__file__).parents[1] / "hpc_mpi", quiet=2)
 
 
 @pytest.fixture(scope="session", autouse=True)
