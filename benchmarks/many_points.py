@@ -41,10 +41,11 @@ def _work_of_rank_0(job: hpc_mpi.Job, ranks: int, sample: Path, seconds: float) 
     """While the groups solve for so many `seconds`, it answers them. Then they wait for its index and its layout."""
     from hpc_mpi.reading import read_index
     from hpc_mpi.storage.index import ENTRY
+    from hpc_mpi.storage.journal import SECONDS_BETWEEN_SYNCS
     from hpc_mpi.storage.pieces import Pieces
     from hpc_mpi.storage.result_layout import lay_out
     from hpc_mpi.sweep.collector import Collector
-    from hpc_mpi.sweep.logbook import SECONDS_BETWEEN_SYNCS, Report
+    from hpc_mpi.sweep.logbook import Report
     from hpc_mpi.sweep.mailbox import TO_COLLECTOR, TO_GROUP, Mailbox
     from hpc_mpi.sweep.output import Output
     from hpc_mpi.sweep.progress import Progress

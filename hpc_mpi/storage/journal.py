@@ -6,6 +6,7 @@ dead, and still runs, can spoil nothing.
 
 import os
 import struct
+import time
 import zlib
 from collections.abc import Iterator
 from io import FileIO
@@ -18,6 +19,8 @@ from hpc_mpi.storage.files import storage_failure, sync_folder
 from hpc_mpi.storage.migrations import FORMAT_VERSION, check_version
 
 SUFFIX = ".journal"
+# A sync takes up to some 10 ms on a shared file system, which is longer than a cheap point. So those share one.
+SECONDS_BETWEEN_SYNCS = 0.5
 
 _MAGIC = b"hpc_mpi\1"
 # Magic, format version, fingerprint, the lengths of the record and of the functions, and their CRC-32.
@@ -44,7 +47,7 @@ class Journal:
     def __init__(self, path: Path, fingerprint: int) -> None:
         self.path, self._fingerprint, self._length = path, fingerprint, 0
         self._file: FileIO | None = None
-        self._name_is_synced = False
+        self._synced_at: float | None = None
 
     def append(self, record: bytes, functions: bytes = b"") -> int:
         """The offset of the entry. After a failure the journal has a torn end, and must take no more."""
@@ -59,6 +62,10 @@ class Journal:
             raise storage_failure(self.path, error) from error
         return offset
 
+    @property
+    def is_sync_due(self) -> bool:
+        return self._synced_at is None or time.monotonic() > self._synced_at + SECONDS_BETWEEN_SYNCS
+
     def sync(self) -> None:
         if self._file is None:
             return
@@ -66,9 +73,9 @@ class Journal:
             os.fsync(self._file.fileno())
         except OSError as error:
             raise storage_failure(self.path, error) from error
-        if not self._name_is_synced:
+        if self._synced_at is None:  # its name is new
             sync_folder(self.path.parent)
-            self._name_is_synced = True
+        self._synced_at = time.monotonic()
 
     def close(self) -> None:
         if self._file is not None:

@@ -1,6 +1,5 @@
 """A group's finished points, from its journal to their report to rank 0."""
 
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -11,9 +10,6 @@ from hpc_mpi.job.records import Point
 from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.index import entries_of
 from hpc_mpi.storage.journal import Journal, new_name
-
-# A sync takes up to some 10 ms on a shared file system, which is longer than a cheap point. So those share one.
-SECONDS_BETWEEN_SYNCS = 0.5
 
 
 class Report(NamedTuple):
@@ -29,7 +25,7 @@ class Logbook:
 
     def __init__(self, folder: Path, header: Header, send: Callable[[Report], None]) -> None:
         self._journal, self._send = Journal(folder / new_name(), header.fingerprint), send
-        self._record_type, self._synced_at = header.record_type, -np.inf
+        self._record_type = header.record_type
         self._unreported: dict[int, bytes] = {}  # records, by their offset
 
     def enter(self, point: Point) -> None:
@@ -38,7 +34,7 @@ class Logbook:
         self.report_if_due()
 
     def report_if_due(self) -> None:
-        if self._unreported and time.monotonic() > self._synced_at + SECONDS_BETWEEN_SYNCS:
+        if self._unreported and self._journal.is_sync_due:
             self.report()
 
     def report(self) -> None:
@@ -49,7 +45,7 @@ class Logbook:
         entries = entries_of(records, places=np.array(list(self._unreported)))
         failures = records[entries["failed"]][["photon_energy", "message"]].tolist()
         self._send(Report(self._journal.path.name, entries.tobytes(), failures))
-        self._unreported, self._synced_at = {}, time.monotonic()
+        self._unreported = {}
 
     def close(self) -> None:
         self._journal.close()

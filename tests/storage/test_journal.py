@@ -68,7 +68,7 @@ def test_only_the_damaged_points_of_a_sweep_are_solved_again():
 
 def test_a_point_is_reported_only_once_it_is_synced(monkeypatch):
     """A dead node keeps what was synced. Cheap points share a sync."""
-    from hpc_mpi.sweep import logbook, output
+    from hpc_mpi.sweep import output
 
     synced, reported, fsync, take = [], [], os.fsync, output.Output.take
 
@@ -84,10 +84,10 @@ def test_a_point_is_reported_only_once_it_is_synced(monkeypatch):
 
     monkeypatch.setattr(os, "fsync", watched_sync)
     monkeypatch.setattr(output.Output, "take", watched_take)
-    monkeypatch.setattr(logbook, "SECONDS_BETWEEN_SYNCS", 1000)
+    monkeypatch.setattr("hpc_mpi.storage.journal.SECONDS_BETWEEN_SYNCS", 1000)
     solve(hydrogen(sweep(8)), "job.h5")
     assert synced == [1, 8]
-    monkeypatch.setattr(logbook, "SECONDS_BETWEEN_SYNCS", 0)
+    monkeypatch.setattr("hpc_mpi.storage.journal.SECONDS_BETWEEN_SYNCS", 0)
     synced.clear()
     reported.clear()
     solve(hydrogen(["10 eV", "11 eV", "12 eV"]), "job.h5")

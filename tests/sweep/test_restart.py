@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support import (
+    assert_close,
     assert_same_sweep,
     checkpoints,
     cli,
@@ -198,3 +199,32 @@ def test_mumps_keeps_the_steps_of_an_unfinished_slice(monkeypatch):
     assert solved[7:] == [2, 2, 3, 3, 3, 3]
     assert not Path("job.h5.parts").exists()
     assert_same_sweep(resumed, solve(job), 1e-7)
+
+
+def test_a_scan_keeps_each_delay_as_it_ends(monkeypatch):
+    from hpc_mpi.kinds.pulse.solver import PulseSolver
+
+    pulse, solved, at_delay = {"duration": "2 fs", "intensity": "1e9 W/cm2"}, [], PulseSolver._at_delay
+    probe = {"energy": "8 eV", "pulse": pulse | {"delay": ["0 fs", "1 fs", "2 fs"]}}
+    job = hydrogen("10.2 eV", {"photons": 1, "pulse": pulse, "second": probe})
+
+    def watched(solver, record, omega, index):
+        solved.append(index)
+        if len(solved) in (3, 5):
+            raise MemoryError
+        at_delay(solver, record, omega, index)
+
+    wanted = solve(job)
+    monkeypatch.setattr(PulseSolver, "_at_delay", watched)
+    for _ in range(2):
+        with pytest.raises(MemoryError):
+            solve(job, "job.h5")
+        if len(solved) == 3:  # as if the kill had come within the write of the second delay
+            [kept] = Path("job.h5.parts").glob("*.unfinished")
+            kept.write_bytes(kept.read_bytes()[:-1])
+    resumed = solve(job, "job.h5")
+    assert (solved, Path("job.h5.parts").exists()) == ([0, 1, 2, 1, 2, 2], False)
+    assert resumed.status.tolist() == wanted.status.tolist()
+    assert_close(resumed.yields.value, wanted.yields.value, 1e-6)
+    assert_close(resumed.population, wanted.population, 1e-6)
+    assert_close(resumed.spectrum(0, 1).density.value.max(), wanted.spectrum(0, 1).density.value.max(), 1e-4)

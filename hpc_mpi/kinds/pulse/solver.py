@@ -1,14 +1,19 @@
 """One central energy of a pulse, at every delay: its spectra in the job's basis, and again in the twin."""
 
+from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.job.records import Point
 from hpc_mpi.kinds.point_solver import RecordSolver
 from hpc_mpi.kinds.pulse.errors import enter_population_error, enter_process
 from hpc_mpi.kinds.pulse.records import RecordAxes
 from hpc_mpi.kinds.pulse.spectra import Spectra
+from hpc_mpi.storage.header import Header
+from hpc_mpi.storage.scratch import Scratch
 
 
 class PulseSolver(RecordSolver):
@@ -23,10 +28,31 @@ class PulseSolver(RecordSolver):
     def fill(self, record: Array, omega: float) -> None:
         for each in (self._own, self._twin):
             each.make_room()
-        before = self._iterations
-        for index in range(len(self.header.job.pulses[-1].delays)):
-            self._at_delay(record, omega, index)
-        record["iterations"] = self._iterations - before
+        axes, scratch = RecordAxes(self._own.layout), self._scratch
+        by_delay, kept = [name for name, *_ in axes.fields], scratch.parts(omega) if scratch else {}
+        with scratch.keeping_parts(omega) if scratch else nullcontext(lambda *_: None) as keep:
+            for index in range(len(axes.delays)):
+                if (part := kept.get(index)) is None:
+                    before = self._iterations
+                    self._at_delay(record, omega, index)
+                    part = {name: record[name][index] for name in by_delay}
+                    part |= {"residual": record["step_residual"], "iterations": np.array(self._iterations - before)}
+                    keep(index, part)
+                for name in by_delay:
+                    record[name][index] = part[name]
+                record["step_residual"] = np.maximum(record["step_residual"], part["residual"])
+                record["iterations"] += part["iterations"]
+
+    def solve(self, header: Header, energies: list[float]) -> Iterator[Point]:
+        for point in super().solve(header, energies):
+            yield point
+            if self._scratch:  # only now has the point been stored
+                self._scratch.drop_parts(float(point.record["photon_energy"]))
+
+    @property
+    def _scratch(self) -> Scratch | None:
+        """A scan keeps each delay as it ends."""
+        return self.resources.scratch if len(self.header.job.pulses[-1].delays) > 1 else None
 
     @property
     def _iterations(self) -> int:
