@@ -151,7 +151,8 @@ class Sweep:
             longest = int(min(LONGEST_SLICE, max(1, spare / cost.point_seconds)))
 
         def make_schedule(energies: Array) -> Schedule:
-            return Schedule(energies, len(leaders), longest, whole=cost.solver == "mumps")
+            whole = cost.solver == "mumps"
+            return Schedule(energies, len(leaders), longest, whole, in_pairs=not (whole or self._kind.in_order))
 
         fit = self._kind.fitter(plan.header)
         return Collector(self._comm, leaders, self._output, make_schedule, self._progress, fit)

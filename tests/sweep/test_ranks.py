@@ -1,6 +1,9 @@
 """Every arrangement of ranks gives the same numbers, under a real mpirun."""
 
+from random import Random
+
 import h5py
+import numpy as np
 import pytest
 from support import assert_same_sweep, cli, command, helium, hydrogen, python, saved, solve, sweep
 
@@ -87,11 +90,23 @@ def test_groups_leave_out_rank_0_at_most(ranks, size):
     assert members in (list(range(ranks)), list(range(1, ranks)))
 
 
-def test_one_fast_group_takes_over_every_energy_once():
-    schedule, taken = Schedule(list(range(100)), groups=3, longest=8, whole=False), []
-    while energies := schedule.take(1):
+@pytest.mark.parametrize("in_pairs", [False, True])
+@pytest.mark.parametrize(("count", "speeds"), [(100, [0, 1, 0]), (100, [0, 0, 1]), (3, [1] * 5), (999, [1, 5, 2, 9])])
+def test_groups_of_any_speed_take_every_energy_once(count, speeds, in_pairs):
+    schedule, random, taken = Schedule(range(count), len(speeds), 8, False, in_pairs), Random(0), []
+    while energies := schedule.take(random.choices(range(len(speeds)), speeds)[0]):
         taken += coarse_to_fine(energies)
-    assert sorted(taken) == list(range(100))
+    assert sorted(taken) == list(range(count))
+
+
+@pytest.mark.parametrize("turns", [(0, 0, 0, 1), (1, 1, 1, 0)])
+def test_the_quicker_of_two_groups_goes_on_beside_its_own_energies(turns):
+    schedule, taken = Schedule(range(200), 2, 16, False, in_pairs=True), ([], [])
+    for group in turns * 50:
+        taken[group].extend(schedule.take(group))
+    quick, slow = (sorted(taken[group]) for group in (turns[0], turns[-1]))
+    assert len(quick) > 100 and sorted(quick + slow) == list(range(200))
+    assert abs(np.array(taken[turns[0]][100:]) - 99.5).argmin() < 16  # in its first slice of the other's
 
 
 def test_the_fits_give_the_same_numbers_wherever_they_are_made():
