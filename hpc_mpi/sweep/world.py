@@ -122,7 +122,10 @@ def agreed(comm: Any, action: Callable[[], T], expected: tuple[type[Exception], 
 
 
 def from_first_rank(comm: Any, action: Callable[[], T]) -> T:
-    return comm.bcast(agreed(comm, lambda: action() if comm.rank == 0 else None))  # type: ignore[no-any-return]
+    """That rank keeps its own value. The copy that it gets back may hold a million energies."""
+    value = agreed(comm, lambda: action() if comm.rank == 0 else None)
+    copy = comm.bcast(value)
+    return copy if comm.rank else value  # type: ignore[return-value]
 
 
 @contextmanager

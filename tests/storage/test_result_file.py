@@ -133,6 +133,16 @@ def test_every_released_format_opens_whole_and_goes_on(folder):
     assert np.isfinite(resumed.sigma_error).all()
 
 
+def test_a_damaged_checkpoint_of_format_2_is_reported():
+    shutil.copytree(FORMATS[1], ".", dirs_exist_ok=True)
+    [point] = Path("job.h5.parts").glob("*.point")
+    whole = point.read_bytes()
+    for content in (whole[:-20] + bytes([whole[-20] ^ 1]) + whole[-19:], whole[:100], b""):
+        point.write_bytes(content)
+        report = command("status", "job.h5").stdout
+        assert ("2 done" in report, "2 left" in report, f"{point} is damaged" in report) == (True, True, True)
+
+
 def test_the_current_format_has_a_sample():
     from hpc_mpi.storage.migrations import FORMAT_VERSION
 
