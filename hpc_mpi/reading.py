@@ -69,7 +69,7 @@ class ResultInPieces:
             if index.header.fingerprint != self._pieces.header.fingerprint or kept.sum() < len(self._entries):
                 raise InputError(f"{self._path} was started over or damaged while it was read. Try again.")
             self._entries = index.entries[kept]
-            self._pieces.follow(index)
+            self._pieces.follow(index.part(kept))
         return self._pieces.saved(self._entries[rows])
 
 

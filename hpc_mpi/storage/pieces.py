@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -69,16 +69,25 @@ class Pieces:
 
     def __init__(self, index: SweepIndex, kind: Tabulating) -> None:
         self.header, self.count, self._kind = index.header, len(index.entries), kind
-        self._index, self._remainder = replace(index, entries=index.entries[:0].copy()), index.remainder
-        self.ends = Refresher(kind, self.header).points(index.part(slice(None, None, max(1, self.count - 1)))).record
+        self._remainder = index.remainder
+        self.follow(index, index.has_tables)
 
-    def follow(self, index: SweepIndex) -> None:
-        """The same points have moved to where this index has them."""
-        self._index = replace(index, header=self.header, entries=index.entries[:0].copy(), has_tables=False)
+    def follow(self, index: SweepIndex, has_tables: bool = False) -> None:
+        """The sweep's points are now where this index has them."""
+        of_ends = index.entries[:: max(1, self.count - 1)].copy()
+        self._index = replace(index, header=self.header, entries=of_ends, has_tables=has_tables)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Each rank makes its own refresher, which may hold solvers."""
+        return {name: value for name, value in vars(self).items() if name != "_refresher"}
 
     @cached_property
     def _refresher(self) -> Refresher:
         return Refresher(self._kind, self.header)
+
+    @cached_property
+    def ends(self) -> Array:
+        return self._refresher.points(self._index).record
 
     def points(self, entries: Array, with_functions: bool = False) -> Point:
         return self._refresher.points(replace(self._index, entries=entries), with_functions)

@@ -42,7 +42,8 @@ def write_result(path: Path, index: SweepIndex | None, kind: Tabulating, comm: A
     """Collective. Rank 0 holds the lock, gives the index of the sweep, and gets that of the new file."""
     temporary = comm.bcast(parts_folder(path) / f"result.{token_hex(4)}.tmp")
     with explaining_failure(path, temporary):
-        pieces, layout = comm.bcast(index and _prepare(temporary, index, kind, comm.size))
+        prepared: Any = index and _prepare(temporary, index, kind, comm.size)
+        pieces, layout = (prepared, comm.bcast(prepared))[prepared is None]  # rank 0 keeps its own, and not a copy
         shares = [slice(*(pieces.count * each // comm.size for each in (n, n + 1))) for n in range(comm.size)]
         entries, own = comm.scatter(index and [index.entries[rows] for rows in shares]), shares[comm.rank]
         with _opened(temporary, comm) as (file, check):

@@ -40,6 +40,10 @@ JOBS = {
         ["--intensity", "1e13"],
         ["--crossings"],
     ),
+    "rivals": (
+        lambda: hpc_mpi.make_job(atom="Ne", light={"photons": 1, "energy": sweep(5, "20 eV", "60 eV")}),
+        ["--intensity", "1e12"],
+    ),
     "pulse": (lambda: stored_job("pulse", [1, 1.01, 1.02]), ["--spectrum"]),
 }
 
