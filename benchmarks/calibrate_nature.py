@@ -9,7 +9,12 @@ from measure import heading, row
 import hpc_mpi
 
 HELIUM_TUNED = {2: [12.6, 13.5, 15, 17, 19, 20.3, 22, 23.5, 26, 28, 33, 36], 3: [8.4, 9, 9.7, 11, 12.8, 14, 16, 18]}
-HELIUM_BLIND = {2: [13, 16, 18.2, 20.8, 22.6, 25, 27, 31.5], 3: [8.7, 10.1, 10.8, 13.3, 15], 4: [6.45, 7.3, 8.8, 10]}
+HELIUM_BLIND = {
+    2: [14.2, 17.7, 19.8, 21.6, 22.9, 25.5, 27.4, 34.5],
+    3: [8.55, 9.35, 11.3, 13.7, 17],
+    4: [6.55, 7.5, 8.3, 9.1],
+}
+HEADING = "Data", "Model", "Median error", "Within two bars", "Median bar ÷ median error"
 RPAE = {"model": "rpae"}
 
 
@@ -57,15 +62,16 @@ def polarizabilities(names: str, model: str, keys: dict) -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", hpc_mpi.ResultWarning)
-    heading("Data", "Model", "Median error", "Within two bars", "Median bar ÷ median error")
+    heading(*HEADING)
     for gases in (("Ne", "Ar"), ("Kr", "Xe")):
         measured = {
             (name, 1): {ev: 1e-18 * mb for ev, mb in reference.MEASURED_ONE_PHOTON[name].items()} for name in gases
         }
         cross_sections(f"Measured one-photon σ of {' and '.join(gases)}", measured)
     helium("Exact He, K = 2 and 3", HELIUM_TUNED)
-    print("\nThese set none of the constants:\n")
     cross_sections("R-matrix σ of Ne and Ar, K = 2 and 3", reference.R_MATRIX)
+    print("\nThese set none of the constants:\n")
+    heading(*HEADING)
     helium("Exact He at other energies, K = 2 to 4", HELIUM_BLIND)
     polarizabilities("Ne Ar Kr Xe Li Na K Rb Cs", "Potentials", {})
     polarizabilities("He Ne Ar Kr Xe Be Mg Ca Sr Zn Cd", "RPAE", RPAE)

@@ -88,7 +88,7 @@ def test_rubidium_between_its_two_lines():
 )
 def test_a_split_line_on_the_way(more, status):
     """Sodium's 4p levels are 0.7 meV apart, and its 3p levels 2.1 meV."""
-    own = light(1, 2.103, second={"energy": "3.3 eV", **more}, **more)
+    own = light(1, 2.1025, second={"energy": "3.3 eV", **more}, **more)
     assert solve(atom={"name": "Na", "model": "marinescu"}, light=own).status[0] == status
 
 

@@ -24,6 +24,7 @@ _HEAVY = 30  # from this charge on a further photon counts twice, since states w
 _SATELLITES, _SATELLITES_FROM = 0.14, 0.7  # where the ion may be left excited, from this share of its first line
 _PAIRS = 0.6  # where two s electrons are excited together
 _PER_ION_LINE, _ON_ION_LINE = 0.5, 20.0  # a second photon near the ion's lines excites that, as in helium at 36 eV
+_STRONG_LINES, _AMONG_ION_LINES = 1.2, 5.0  # a full p shell has its strong ones higher, and more σ of its own
 _LOOSELY_BOUND = 0.4  # in an anion
 _FROZEN = 3.0  # a shell that has just opened may be that many times the rest
 
@@ -62,8 +63,9 @@ def closed_shell_floor(atom: ClosedShellAtom, photons: Array) -> Array:
     ]
     if further:
         second = np.sort(abs(photons), axis=1)[:, -2]
+        line, largest = (_STRONG_LINES * line, _AMONG_ION_LINES) if l else (line, _ON_ION_LINE)
         apart = np.maximum(line - second, second - 1.5 * line).clip(1e-9)  # the ion's lines fill that stretch
-        on_line = np.minimum(_PER_ION_LINE * (np.minimum(second, line) / apart) ** 2, _ON_ION_LINE)
+        on_line = np.minimum(_PER_ION_LINE * (np.minimum(second, line) / apart) ** 2, largest)
         parts.append(on_line * (absorbed > binding + (1 + _SATELLITES_FROM) / 2 * line))
     return np.asarray(np.linalg.norm(np.broadcast_arrays(*parts), axis=0))
 

@@ -26,7 +26,7 @@ _CORE_FELT_FROM, _UNSEEN_CORE = 0.65, 100.0  # a share of its threshold, and abo
 _ONE_HALF, _FAINT_CONTRAST = 0.5, 0.05  # of the difference between the two j: for a state that has one, and for s
 # The floors, relatively. docs/nature.md says which measurements set them.
 _FOR_RIVALS_OF_RPAE = 1.3  # it stands here without its own
-_ALKALI_ALPHA, _ALKALI_PER_PHOTON = 0.01, 0.15
+_ALKALI_ALPHA, _ALKALI_PER_PHOTON, _ALKALI_D_STATE = 0.01, 0.15, 0.25
 _VALENCE_PER_PHOTON, _OPEN_SHELL, _OTHER_TERMS = 0.3, 0.6, 0.4
 _PER_HIGH_ORDER, _LARGEST = 0.2, 1.5
 
@@ -50,11 +50,10 @@ def model_floor(atom: ModelAtom, energies: Array, causes: set[str]) -> Array:
     absorbed, photons = energies.sum(axis=1), energies.shape[1]
     is_bound, measured = absorbed < atom.rough_binding, MEASURED.get(atom.name)
     if _is_alkali(atom):
+        per_photon = _ALKALI_D_STATE if atom.l == 2 else _ALKALI_PER_PHOTON
         # A sweep that began in soft light has no rival for the core.
         is_unseen = (absorbed * HARTREE_EV > _CORE_FELT_FROM * MEASURED[atom.name].next_shell) & ("added" not in causes)
-        return (
-            np.where(is_bound & (photons == 1), _ALKALI_ALPHA, _ALKALI_PER_PHOTON * photons) + _UNSEEN_CORE * is_unseen
-        )
+        return np.where(is_bound & (photons == 1), _ALKALI_ALPHA, per_photon * photons) + _UNSEEN_CORE * is_unseen
     if photons <= MOST_PHOTONS_OF_RPAE and (closed := _closed_shell_like(atom, float(absorbed.max(initial=0)))):
         # An open shell's strength is shared among the ion's terms, and resonances lead up to each.
         terms = measured.other_terms if measured else ()

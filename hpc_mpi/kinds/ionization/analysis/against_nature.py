@@ -13,7 +13,9 @@ from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.results.nature import WIDEST_BETA, passes_split_line
 
 _LARGEST_OF_ONE_SHELL = 0.6  # what is more than this lies in other states of the ion
-_BETA_PER_FLOOR, _BETA_PER_SIGMA = 1.0, 0.3  # spin and orbit bend β most where σ is least certain, as at a minimum
+_SHARE_OF_TOTAL = 0.02  # what the model lacks fills in the minimum of a weak shell
+_BETA_PER_FLOOR = 1.5  # for several photons
+_BETA_PER_SIGMA = 0.3  # spin and orbit bend β most where σ is least certain, as at a minimum
 
 
 def judged(sweep: TabulatedSweep, table: Table, hole: Orbital | None = None) -> Table:
@@ -28,10 +30,13 @@ def judged(sweep: TabulatedSweep, table: Table, hole: Orbital | None = None) -> 
         shell = shell_in(rival, own)
         return table_in(rival, name, shell if hole or shell != 1 else None).sigma
 
-    sigma = nature.of_size(sigma_in, table.sigma, floor)
+    sigma = nature.of_size(
+        sigma_in, table.sigma, floor, _SHARE_OF_TOTAL * sweep.tables[name].sigma * bool(hole) * (table.sigma > 0)
+    )
     with np.errstate(invalid="ignore", divide="ignore"):
         of_beta = np.hypot(
-            _BETA_PER_FLOOR * np.minimum(floor, 1), _BETA_PER_SIGMA * np.fmin(1, sigma.error / table.sigma)
+            (_BETA_PER_FLOOR if table.process.photons > 1 else 1) * np.minimum(floor, 1),
+            _BETA_PER_SIGMA * np.fmin(1, sigma.error / table.sigma),
         )
     beta = nature.of_value(
         lambda rival: table_in(rival, name, shell_in(rival, own)).beta, table.beta, of_beta, WIDEST_BETA

@@ -108,8 +108,13 @@ def _flagged(estimate: Estimate, table: Table, model_error: Array) -> Estimate:
 def _like_sigma(sweep: TabulatedSweep, process: str, estimate: Estimate) -> Estimate:
     if (table := judged(sweep, sweep.tables[process])).sigma_model_error is None:
         return estimate
-    share = np.divide(table.sigma_model_error, table.sigma, out=np.ones(len(table.sigma)), where=table.sigma != 0)
-    return _flagged(estimate, table, share * estimate.value)
+    return _flagged(estimate, table, sigma_share(table) * estimate.value)
+
+
+def sigma_share(table: Table) -> Array:
+    """Its model error, relatively. A closed point's is whole."""
+    assert table.sigma_model_error is not None
+    return np.divide(table.sigma_model_error, table.sigma, out=np.ones(len(table.sigma)), where=table.sigma != 0)
 
 
 def _as_size(sweep: TabulatedSweep, process: str, own: Estimate, measure: Measure, hole: Orbital | None) -> Estimate:
@@ -130,9 +135,14 @@ def _as_value(
     scale: float,
     largest: float,
 ) -> Estimate:
-    """The floor is a share of the `scale`."""
+    """The floor is a share of the `scale`. At a deep minimum of σ it is the whole value, whose sign is then open."""
     if sweep.nature is None:
         return own
     table, hole = judged(sweep, sweep.tables[process]), _hole(sweep, shell)
-    floor = scale * floor_of(sweep, table, hole)
+    floor, doubt = scale * floor_of(sweep, table, hole), np.zeros(len(table.sigma))
+    for name in (name for name, each in sweep.tables.items() if each.process.photons == table.process.photons):
+        of_shell = judged(sweep, table_in(sweep, name, shell_in(sweep, hole)), hole if shell_in(sweep, hole) else None)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            doubt = np.fmax(doubt, np.minimum(sigma_share(of_shell), 1) ** 2)
+    floor = np.hypot(floor, doubt * own.value.T).T
     return _flagged(own, table, sweep.nature.of_value(_in_rivals(measure, hole), own.value, floor, largest))
