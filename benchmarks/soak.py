@@ -25,10 +25,10 @@ from hpc_mpi.storage.stored_points import read_points
 from hpc_mpi.storage.survey import read_index
 from hpc_mpi.sweep.output import FILES_PER_RANK, SPARE_FILES
 
-STARTED_SHARE, MOST_RANKS = 0.25, 3
+STARTED_SHARE, MOST_RANKS, MOST_KILLS_OF_A_SWEEP = 0.25, 3, 40
 ADAPTIVE = {"start": "7.5 eV", "stop": "12.5 eV", "tolerance": 0.002, "count": 33}
 SWEEPS = {
-    "hydrogen": lambda **solver: hydrogen(sweep(500), solver=solver),
+    "hydrogen": lambda **solver: hydrogen(sweep(300), solver=solver),
     "adaptive": lambda **solver: hydrogen(ADAPTIVE, solver=solver),
     "helium": lambda **solver: helium(sweep(40, "15 eV", "30 eV"), solver=solver),
 }
@@ -132,7 +132,8 @@ if __name__ == "__main__":
     random, kills, sweeps = np.random.default_rng(0), Counter(), 0
     while kills.total() < wanted:
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
-            soak(name := list(SWEEPS)[sweeps % len(SWEEPS)], random, share, kills, wanted)
+            goal = min(wanted, kills.total() + min(MOST_KILLS_OF_A_SWEEP, -(-wanted // len(SWEEPS))))
+            soak(name := list(SWEEPS)[sweeps % len(SWEEPS)], random, share, kills, goal)
         sweeps += 1
         print(f"{name}: nothing lost in {kills.total()} kills so far", flush=True)
     for way in ("fork", *STARTS):

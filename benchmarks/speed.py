@@ -120,13 +120,14 @@ def twin() -> None:
 
 def two_ranks() -> None:
     print()
-    heading("Energies, K = 2, 13 to 24 eV", "Two copies, each (s)", "Two ranks (s)", "Efficiency")
+    heading("Energies, K = 2, 13 to 24 eV", "Two copies, each (s)", "Two ranks (s)", "Efficiency", "By CPU time")
     for count in (200, 3000):
         job = sweep_job(2, 13, 24, count, {})
         with ThreadPoolExecutor(2) as pool:
-            copies = np.mean([each.seconds for each in pool.map(run, [job, job])])
-        shared = run(job, ranks=2).seconds
-        row(count, f"{copies:.1f}", f"{shared:.1f}", f"{copies / 2 / shared:.2f}")
+            copies, cpu = np.mean([(each.seconds, each.cpu_seconds) for each in pool.map(run, [job, job])], axis=0)
+        shared = run(job, ranks=2)
+        efficiencies = copies / 2 / shared.seconds, cpu / shared.cpu_seconds
+        row(count, f"{copies:.1f}", f"{shared.seconds:.1f}", *(f"{each:.2f}" for each in efficiencies))
 
 
 def fits() -> None:
