@@ -2,6 +2,7 @@
 
 import sys
 import sysconfig
+from glob import glob
 
 from setuptools import Extension, setup
 
@@ -11,8 +12,8 @@ for_every_version = not sysconfig.get_config_var("Py_GIL_DISABLED")
 loops = Extension(
     "hpc_mpi.kernels.c.loops",
     ["hpc_mpi/kernels/c/loops.c"],
-    depends=["hpc_mpi/kernels/c/product.h"],
-    extra_compile_args=["-O3", "-ffp-contract=fast", "-fno-wrapv"],
+    depends=sorted(glob("hpc_mpi/kernels/c/*.h")),
+    extra_compile_args=["-O3", "-ffp-contract=fast", "-fno-wrapv", "-fno-math-errno"],
     optional=True,
     py_limited_api=for_every_version,
 )

@@ -1,15 +1,16 @@
 """The radial equation of one electron: its Hamiltonian as a list of terms, and the banded block that they make."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.atom import Atom
 from hpc_mpi.basis.operators import IonOrbitals, Operator, Rows
 from hpc_mpi.basis.splines import Splines, band_to_sparse
+from hpc_mpi.kernels.band import Band
 from hpc_mpi.physics.channels import Wave
 
 RadialTerm = Callable[[Splines, int], Array]
@@ -34,24 +35,25 @@ class RadialBlock:
 
     def __init__(self, splines: Splines, terms: Sequence[RadialTerm], l: int) -> None:
         self.size, self._reach = splines.size, splines.reach
-        self._bands = {"hamiltonian": radial_hamiltonian(splines, terms, l), "overlap": splines.overlap}
-        self.matrices = {name: band_to_sparse(band) for name, band in self._bands.items()}
+        self._bands = {"hamiltonian": Band(radial_hamiltonian(splines, terms, l)), "overlap": Band(splines.overlap)}
+
+    @cached_property
+    def matrices(self) -> dict[str, sparse.csr_matrix]:
+        return {name: band_to_sparse(band.entries) for name, band in self._bands.items()}
 
     def apply(self, energy: float, vector: Array) -> Array:
-        return energy * self.overlap(vector) - self.matrices["hamiltonian"] @ vector
+        return energy * self.overlap(vector) - self._bands["hamiltonian"] @ vector
 
     apply_roughly = apply
 
     def overlap(self, vector: Array) -> Array:
-        return self.matrices["overlap"] @ vector
+        return self._bands["overlap"] @ vector
 
     def preconditioner(self, energy: complex) -> Operator:
         """The exact inverse, by banded LU."""
-        reach = self._reach
-        storage = np.zeros((self.size, 3 * reach + 1), complex)
-        storage[:, reach:] = energy * self._bands["overlap"] - self._bands["hamiltonian"]
-        factors, pivots, _ = lapack.zgbtrf(storage.T, reach, reach, overwrite_ab=True)
-        return lambda vector: lapack.zgbtrs(factors, reach, reach, vector, pivots)[0]
+        entries = energy * self._bands["overlap"].entries
+        entries -= self._bands["hamiltonian"].entries
+        return Band(entries).into_inverse()
 
     def row_lengths(self, matrix: str, start: int, stop: int, end_column: int) -> Array:
         rows = np.arange(start, stop)

@@ -4,7 +4,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.atom import Atom
-from hpc_mpi.basis.splines import gauss_rule
+from hpc_mpi.basis.splines import Splines, gauss_rule
 
 WINDOW_START = 0.2  # of R0
 SAMPLES_PER_INTERVAL = 3
@@ -36,3 +36,17 @@ class PotentialTail:
         pieces = np.diff(self._r[inside]) * (gain[inside][1:] + gain[inside][:-1]) / 2
         to_come = np.append(pieces, self._weights_beyond @ gain[self._inside :])[::-1].cumsum()[::-1]
         return np.asarray(-1j * to_come - (self._depths[l] / (2 * squared))[inside])
+
+
+class Sampler:
+    """Functions at radii within R0, where only the splines that reach beyond it are complex."""
+
+    def __init__(self, splines: Splines, r: Array) -> None:
+        matrix = splines.sample(r)[0]
+        first = int(np.searchsorted(r, splines.basis.r0 - splines.order * splines.basis.spacing))
+        self._real, self._complex = matrix[:first].real.astype(float), matrix[first:]
+
+    def __call__(self, functions: Array) -> Array:
+        """[radius, function], from coefficients [function, spline]."""
+        columns = np.ascontiguousarray(functions.T, complex)
+        return np.concatenate([(self._real @ columns.view(float)).view(complex), self._complex @ columns])

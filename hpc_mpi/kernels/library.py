@@ -25,7 +25,10 @@ def _load() -> Any:
 
 
 def address(array: Array) -> ctypes.c_void_p:
-    return ctypes.c_void_p(array.ctypes.data)
+    try:  # several times faster than NumPy's way
+        return ctypes.c_void_p(ctypes.addressof(ctypes.c_char.from_buffer(array)))
+    except (TypeError, ValueError, BufferError):  # it is empty, strided or read-only
+        return ctypes.c_void_p(array.ctypes.data)
 
 
 def structure(*fields: int) -> Any:

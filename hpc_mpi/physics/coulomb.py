@@ -5,23 +5,49 @@ l(l + 1), or any real number. The paper's H_l is (−i)^(l+1) w. The asymptotic 
 value and slope far out, and Taylor steps carry them inward, the direction in which w is stable.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy.special import loggamma
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.kernels.library import address, compiled
 
 _SERIES_TERMS = 44
 _TAYLOR_TERMS = 24
 _PHASE_PER_STEP = 2.0
 _MOST_PER_STEP = 16
+_NEAR_ORIGIN = 140  # it keeps each step well inside the Taylor radius, which the origin sets
 # Beyond this Z/k the series starts so far out that one call of mpmath is cheaper than the way back.
 _LARGEST_SERIES_ETA = 40.0
 
 
 def outgoing_waves(k: Array, barrier: Array, charge: float, r: Array) -> tuple[Array, Array]:
     """w and dw/dr as [wave, radius], for k[wave], barrier[wave] and rising r[radius]."""
+    values, slopes = _waves(k, barrier, charge, r, with_slopes=True)
+    return values, slopes
+
+
+def outgoing_values(k: Array, barrier: Array, charge: float, r: Array) -> Array:
+    """w alone."""
+    return np.asarray(_waves(k, barrier, charge, r, with_slopes=False)[0])
+
+
+def _waves(k: Array, barrier: Array, charge: float, r: Array, with_slopes: bool) -> Any:
     k, barrier = np.asarray(k, float)[:, None], np.asarray(barrier, float)[:, None]
-    value, slope = _at_outer_end(k, barrier, charge, r[-1])
+    far, value, slope = _far_out(k, barrier, charge, r[-1])
+    if not (library := compiled()):
+        return _on_grid(k, barrier, charge, r, *_at_outer_end(k, barrier, charge, r[-1], far, value, slope))
+    starts, r = np.hstack([k, barrier, far, value.real, value.imag, slope.real, slope.imag]), np.array(r, float)
+    if not (r[0] > 0 and np.isfinite(far).all()):
+        raise ValueError("Coulomb waves need positive radii and wave numbers")
+    found, settings = np.empty((1 + with_slopes, len(k), len(r)), complex), [charge, _PHASE_PER_STEP, _NEAR_ORIGIN]
+    arrays = starts, r, found[0], found[1] if with_slopes else None, np.array([*settings, len(r), len(k)], float)
+    library.carry_waves(*(None if each is None else address(each) for each in arrays))
+    return found
+
+
+def _on_grid(k: Array, barrier: Array, charge: float, r: Array, value: Array, slope: Array) -> tuple[Array, Array]:
     phases = np.diff(r) * _phase_per_log_radius(k.max(), abs(barrier).max(), charge, r[:-1]) / r[:-1]
     wanted = np.concatenate([[0], np.cumsum(np.ceil(phases / _PHASE_PER_STEP).clip(1))]).astype(int)
     grid = np.interp(np.arange(wanted[-1], -1, -1), wanted, r)
@@ -50,16 +76,22 @@ def regular_wave(outgoing: Array, k: float, l: int, charge: float) -> Array:
 
 
 def _phase_per_log_radius(k: Array, barrier: Array, charge: float, r: Array) -> Array:
-    # The constant keeps each step well inside the Taylor radius, which the origin sets.
-    return np.sqrt((k * r) ** 2 + 2 * charge * r + abs(barrier) + 140)
+    return np.sqrt((k * r) ** 2 + 2 * charge * r + abs(barrier) + _NEAR_ORIGIN)
 
 
-def _at_outer_end(k: Array, barrier: Array, charge: float, end: float) -> tuple[Array, Array]:
+def _far_out(k: Array, barrier: Array, charge: float, end: float) -> tuple[Array, Array, Array]:
+    """A radius from the `end` on, with the value and the slope there."""
     slow = charge > _LARGEST_SERIES_ETA * k
     far = np.where(slow, end, np.maximum(end, (22 + ((charge / k) ** 2 + abs(barrier)) / 4) / k))
     value, slope = _asymptotic_series(np.where(slow, 1.0, k), barrier, charge, far)
     for wave in np.flatnonzero(slow):
         value[wave], slope[wave] = _tricomi(k[wave, 0], barrier[wave, 0], charge, end)
+    return far, value, slope
+
+
+def _at_outer_end(
+    k: Array, barrier: Array, charge: float, end: float, far: Array, value: Array, slope: Array
+) -> tuple[Array, Array]:
     phase = np.log(far / end) * _phase_per_log_radius(k, barrier, charge, far)
     if steps := int(np.ceil(phase.max() / _PHASE_PER_STEP)):
         grid = far * (end / far) ** np.linspace(0, 1, steps + 1)

@@ -1,6 +1,7 @@
 """The light: its colours, their polarizations, and the processes that a sweep reports."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import sqrt
 from typing import NamedTuple
 
@@ -74,7 +75,7 @@ class Light:
     scheme: str = "direct"
     second: SecondColour | None = None
 
-    @property
+    @cached_property
     def colours(self) -> tuple[Colour, ...]:
         swept, second = Colour(1.0, 0.0, self.polarization), self.second
         if second is None:
@@ -86,7 +87,7 @@ class Light:
             return below, second.colour(absorbed=True), above, second.colour(absorbed=False)
         return swept, second.colour(absorbed=second.photons > 0)
 
-    @property
+    @cached_property
     def processes(self) -> tuple[Process, ...]:
         """The main process comes last."""
         if self.scheme == "rabbitt":
@@ -103,7 +104,7 @@ class Light:
 
     def photon_energies(self, omega: Array | float) -> Array:
         """The signed energy of each colour: [..., colour]."""
-        return np.stack([c.slope * np.asarray(omega) + c.offset for c in self.colours], axis=-1)
+        return np.asarray(np.multiply.outer(omega, [c.slope for c in self.colours]) + [c.offset for c in self.colours])
 
     def absorbed(self, node: Node, omega: Array | float) -> Array:
         """The energy that the atom has gained at `node`."""

@@ -5,7 +5,9 @@ from itertools import product
 import numpy as np
 import pytest
 
+from hpc_mpi.kernels.band import Band
 from hpc_mpi.kernels.block_band import BlockBand
+from hpc_mpi.kernels.least_squares import Averages, ridge
 from hpc_mpi.kernels.library import compiled
 from hpc_mpi.kernels.products import prepared_product
 from hpc_mpi.kernels.side_by_side import SideBySide
@@ -73,3 +75,32 @@ def test_a_long_band_with_open_and_closed_channels_stays_stable(random):
     source = complex_normal(random, rows, size)
     x = np.pad(BlockBand(upper.copy()).solve(source), [(1, 1), (0, 0)])
     assert abs(np.einsum("jab,jb->ja", upper[:, :, 0], x[1:-1]) + x[:-2] + x[2:] - source).max() < 1e-11
+
+
+@pytest.mark.parametrize(("rows", "reach"), [(1, 1), (3, 4), (40, 1), (40, 6), (41, 9)])
+def test_a_band_whose_diagonal_is_zero(random, rows, reach):
+    matrix = np.triu(np.tril(complex_normal(random, rows, rows), reach), 1 if rows > 3 else 0)
+    matrix, vector = matrix + matrix.T, complex_normal(random, rows)
+    beyond = np.pad(matrix, [(0, 0), (reach, reach)], constant_values=7)
+    band = Band(np.array([row[place : place + 2 * reach + 1] for place, row in enumerate(beyond)]))
+    np.testing.assert_allclose(band @ vector, matrix @ vector, atol=1e-13)
+    np.testing.assert_allclose(matrix @ band.into_inverse()(vector), vector, atol=1e-9)
+
+
+@pytest.mark.parametrize(("rows", "waves", "count"), [(5, 0, 3), (70, 2, 9), (33, 12, 4)])
+def test_the_triangle_and_the_ridge_of_local_averages(random, rows, waves, count):
+    kernel, taper, radii = random.random(5), random.random(rows), 3 * rows + 4
+    powers, modulation = random.random((radii, 9)), random.random(waves)
+    plain, modulated = complex_normal(random, radii + 2, 2, 4), complex_normal(random, radii + 2, 2, waves)
+    found = Averages(kernel, 3, taper, powers).triangles(plain, modulated, modulation, count)[1]
+    scaled = powers[:, None, :count] * np.where(np.arange(count), modulation[:, None], 1)
+    terms = np.hstack([plain[2:, 1, :3], (modulated[2:, 1, :, None] * scaled).reshape(radii, -1), plain[2:, 1, 3:]])
+    matrix = np.array([weight * kernel @ terms[3 * row : 3 * row + 5] for row, weight in enumerate(taper)])
+    np.testing.assert_allclose(found.conj().T @ found, matrix.conj().T @ matrix, atol=1e-11)
+
+    columns, data, variance = matrix[:, :-1], matrix[:, -1], 1e-4
+    for _ in range(7):
+        stacked = np.linalg.pinv(np.vstack([columns, np.sqrt(variance) * np.eye(columns.shape[1])]))
+        x, spread = stacked[:, :rows] @ data, np.sqrt(variance) * np.linalg.norm(stacked[0])
+        variance = max(0.09 * np.linalg.norm(columns @ x - data) ** 2, 1e-26)
+    np.testing.assert_allclose(np.ravel(ridge(found[None], 0.3)), [x[0], x[1], spread], rtol=1e-5)

@@ -1,7 +1,9 @@
 /* Loops that BLAS is slow at or does not have. They know nothing of Python, which calls them through ctypes.
  *
  * Strides count numbers, and a complex number is two in a row. */
+#include <math.h>
 #include <stddef.h>
+#include <string.h>
 
 typedef ptrdiff_t count;
 
@@ -36,6 +38,18 @@ typedef struct { count stack[3], rows, columns, depth, sign; Matrices left, righ
 #define REAL double
 #define LANES 2
 #include "product.h"
+
+typedef double Four __attribute__((vector_size(32), aligned(8), may_alias));
+typedef struct { double re, im; } Complex;
+
+INLINE Complex times(Complex a, Complex b) { return (Complex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re}; }
+INLINE Complex less(Complex a, Complex b) { return (Complex){a.re - b.re, a.im - b.im}; }
+INLINE double squared(Complex a) { return a.re * a.re + a.im * a.im; }
+INLINE Complex inverse(Complex a) { return (Complex){a.re / squared(a), -a.im / squared(a)}; }
+
+#include "band.h"
+#include "coulomb.h"
+#include "fit.h"
 
 /* Many small bands side by side, as [row, offset, system]. The diagonal is the last offset. */
 typedef struct { float *bands; count rows, reach, systems; } SideBySide;

@@ -12,7 +12,7 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.basis.splines import Splines
 from hpc_mpi.chain.far_field import WINDOW_START, PotentialTail, sample_radii
 from hpc_mpi.chain.layout import Layout
-from hpc_mpi.physics.coulomb import outgoing_waves
+from hpc_mpi.physics.coulomb import outgoing_values
 from hpc_mpi.physics.light import Node
 
 _TAPERS = (5.0, 16.0)  # Kaiser's β. What leaks through is about exp(−β)
@@ -43,7 +43,7 @@ class Filters:
         """[energy, eigenchannel, spline]."""
         distinct, places = np.unique(barriers, return_inverse=True)
         charge, r = self._layout.job.atom.residual_charge, self._r
-        waves = outgoing_waves(np.repeat(k, len(distinct)), np.tile(distinct, len(k)), charge, r)[0]
+        waves = outgoing_values(np.repeat(k, len(distinct)), np.tile(distinct, len(k)), charge, r)
         waves = waves.reshape(len(k), len(distinct), -1)[:, places]
         if self._tail is not None:
             waves = waves * np.exp([[self._tail.exponent(each, l) for l in momenta] for each in k])

@@ -1,6 +1,7 @@
 """What a channel function is made of far from the nucleus: the terms that the improved fit is given."""
 
 from itertools import product
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from hpc_mpi.arrays import Array, norms
 from hpc_mpi.chain.far_field import PotentialTail
 from hpc_mpi.chain.layout import Layout
 from hpc_mpi.kinds.ionization.extraction.tapered_fit import Model
-from hpc_mpi.physics.coulomb import outgoing_waves
+from hpc_mpi.physics.coulomb import outgoing_values
 from hpc_mpi.physics.light import Node
 
 # When the photon excites the ion, the electron only looks on, and its wave keeps nearly its shape.
@@ -58,10 +59,11 @@ class Asymptotics:
         self.k = dict(zip(product(nodes, numbers), numerical, strict=True))
         every = {(self.k[shell.node, shell.n], barrier) for shell in shells for barrier in shell.barriers}
         wanted = sorted(key for key in every | {(k, 0.0) for k in self.k.values()} if key[0])
-        self._waves = {}
+        self._bent: dict[tuple[float, float], Array] = {}
+        self._waves, self.fastest = {}, sqrt(max(numerical) ** 2 + 2 * self._atom.residual_charge / r[0])
         if wanted:
             k, barriers = np.array(wanted).T
-            self._waves = dict(zip(wanted, outgoing_waves(k, barriers, self._atom.residual_charge, r)[0], strict=True))
+            self._waves = dict(zip(wanted, outgoing_values(k, barriers, self._atom.residual_charge, r), strict=True))
 
     def eigenchannels(self, shell: Shell) -> Array:
         return self._values[:, shell.rows] @ shell.mixing
@@ -91,13 +93,21 @@ class Asymptotics:
 
     def _driven(self, shell: Shell, k: list[float]) -> Array:
         """Waves as [radius, eigenchannel, wave], with the phase that each barrier would give them."""
-        plain = np.array([self._waves[each, 0.0] for each in k]).reshape(-1, len(self._r)).T
-        bend = 1 / (self._r * (self._local(np.array(k)) + k))
-        return plain[:, None] * np.exp(1j * shell.barriers[:, None] * bend[:, None])
+        waves = np.empty((len(self._r), len(shell.barriers), len(k)), complex)
+        for (channel, barrier), (place, each) in product(enumerate(shell.barriers.tolist()), enumerate(k)):
+            if (each, barrier) not in self._bent:
+                self._bent[each, barrier] = self._waves[each, 0.0]
+                if barrier:
+                    phase = barrier / (self._r * (self._local(each) + each))[:, 0]
+                    self._bent[each, barrier] = self._waves[each, 0.0] * (np.cos(phase) + 1j * np.sin(phase))
+            waves[:, channel, place] = self._bent[each, barrier]
+        return waves
 
     def _phases_to_come(self, shell: Shell) -> Array:
         """What the ion's quadrupole moment and polarizability have yet to add beyond r, as [radius, 2]."""
         (quadrupole, polarization), r = self._atom.ion.long_range_terms(shell.n), self._r
+        if not (quadrupole or polarization):
+            return np.zeros((len(r), 0))
         return np.minimum(
             np.hstack([quadrupole / r**2, polarization / r**3]) / self._local(self.k[shell.node, shell.n]), 1
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.splines import Splines
-from hpc_mpi.chain.far_field import SAMPLES_PER_INTERVAL, WINDOW_START, PotentialTail, sample_radii
+from hpc_mpi.chain.far_field import SAMPLES_PER_INTERVAL, WINDOW_START, PotentialTail, Sampler, sample_radii
 from hpc_mpi.chain.layout import Layout
 from hpc_mpi.chain.mixed_gauge import MixedGauge
 from hpc_mpi.job.records import Point
@@ -28,7 +28,7 @@ class Fitter:
         self._r = sample_radii(*job.extraction.window or (start, job.basis.r0), job.basis.spacing)
         self._tail = PotentialTail(job.atom, self._r, {wave.l for wave in layout.waves}) if job.atom.has_tail else None
         self._mixed = MixedGauge(layout) if job.light.gauge == job.atom.own_gauge == "length" else None
-        self._sample, self._tapered = splines.sample(self._r)[0], TaperedFit(self._r)
+        self._sample, self._tapered = Sampler(splines, self._r), TaperedFit(self._r)
         thresholds = [layout.thresholds[n] for n in layout.shell_of_wave]
         self._potentials = job.atom.residual_charge / self._r[:, None] - thresholds
         self._key = fit_key(job.extraction)
@@ -38,7 +38,7 @@ class Fitter:
         record, omega = point.record, float(point.record["photon_energy"])
         is_known = np.isfinite(point.functions).all(axis=1)
         functions = np.where(is_known[:, None], point.functions, 0)
-        values = self._sample @ functions.T
+        values = self._sample(functions)
         values = values if self._mixed is None else self._mixed(self._r, values)
         asymptotics = Asymptotics(self._layout, self._shells, omega, self._r, values)
         outgoing, bias, error = np.zeros((3, len(functions)), complex)
@@ -56,7 +56,7 @@ class Fitter:
 
     def _improved(self, shell: Shell, asymptotics: Asymptotics, unit: float) -> Coefficients:
         outgoing, error, incoming = self._tapered(
-            asymptotics.model(shell, self._tail), asymptotics.eigenchannels(shell)
+            asymptotics.model(shell, self._tail), asymptotics.eigenchannels(shell), asymptotics.fastest
         )
         shares = (unit * shell.mixing) ** 2
         return Coefficients(-unit * shell.mixing @ outgoing, np.sqrt(shares @ error**2), np.sqrt(shares @ incoming**2))
