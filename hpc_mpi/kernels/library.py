@@ -26,7 +26,7 @@ def _load() -> Any:
 
 def address(array: Array) -> ctypes.c_void_p:
     try:  # several times faster than NumPy's way
-        return ctypes.c_void_p(ctypes.addressof(ctypes.c_char.from_buffer(array)))
+        return ctypes.c_void_p(ctypes.addressof(ctypes.c_char.from_buffer(array.data)))
     except (TypeError, ValueError, BufferError):  # it is empty, strided or read-only
         return ctypes.c_void_p(array.ctypes.data)
 

@@ -7,6 +7,13 @@ from hypothesis import strategies as st
 from hpc_mpi.physics.coulomb import outgoing_waves, regular_wave
 
 
+@pytest.fixture(params=["compiled", "numpy"], autouse=True, scope="module")
+def _either_kernel(request):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HPC_MPI_KERNELS", request.param)
+        yield
+
+
 def exact(k, l, charge, r):
     """G + iF of DLMF, without the phases that w leaves out."""
     eta, rho = -charge / mpmath.mpf(k), mpmath.mpf(k) * r
