@@ -167,5 +167,5 @@ if __name__ == "__main__":
     for draw in (xenon, argon, neon):
         save(draw, f"rpae-{draw.__name__}")
     save(floquet, "helium-floquet")
-    for name in ("helium-pulse", "hydrogen-pump-probe", "helium-tune-out"):
+    for name in ("helium-pulse", "hydrogen-pump-probe", "helium-tune-out", "hydrogen-800nm", "helium-rabi"):
         solved(name).plot(f"docs/figures/{name}.png")

@@ -98,6 +98,23 @@ def other_kinds() -> None:
         row(what, f"{done.seconds:.1f}", f"{done.memory / 1e9:.2f}")
 
 
+def strong_pulses() -> None:
+    def pulsed(atom: str, energy: str, duration: str, intensity: float) -> hpc_mpi.Job:
+        pulse = {"order": "all", "duration": duration, "intensity": f"{intensity:g} W/cm2"}
+        return hpc_mpi.make_job(atom=atom, light={"energy": energy, "pulse": pulse})
+
+    cases = [(10.2, 10, 1e12), (10.2, 10, 3e13), (20, 2, 1e15), (8, 5, 1e14), (5.6, 5, 5e13)]
+    jobs = {f"H, {ev} eV, {fs} fs, {peak:g} W/cm²": pulsed("H", f"{ev} eV", f"{fs} fs", peak) for ev, fs, peak in cases}
+    jobs["He, 23.746 eV, 56 fs, 2e13 W/cm²"] = pulsed("He", "23.746 eV", "56 fs", 2e13)
+    for name in ("hydrogen-800nm", "helium-ion-dichroism", "helium-rabi"):
+        jobs[f"`jobs/{name}.toml`"] = hpc_mpi.load_job(f"jobs/{name}.toml")
+    print()
+    heading("Work", "CPU seconds", "GB")
+    for what, job in jobs.items():
+        done = run(job)
+        row(what, f"{done.cpu_seconds:.1f}", f"{done.memory / 1e9:.2f}")
+
+
 def twin() -> None:
     from hpc_mpi.studies.convergence import main_table
 
@@ -178,6 +195,7 @@ if __name__ == "__main__":
         models,
         closed_shells,
         other_kinds,
+        strong_pulses,
         twin,
         two_ranks,
         scaling,

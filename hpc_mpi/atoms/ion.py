@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,19 @@ from hpc_mpi.physics.symmetry import Symmetry
 
 Orbital = tuple[int, int]
 """n and l."""
+
+
+class DressedIon(NamedTuple):
+    """Means over m, in the velocity form and for each unit of |A|². A complex `shift` ionizes it further.
+
+    `admixture` is the share of other states, and `wobble` the size of the phase that turns at twice the frequency.
+    `spread` is how far the shift of one m may be from the mean.
+    """
+
+    shift: complex = 0j
+    admixture: float = 0.0
+    wobble: float = 0.0
+    spread: float = 0.0
 
 
 class Ion(ABC):

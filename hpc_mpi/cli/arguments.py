@@ -60,6 +60,7 @@ def make_parser() -> ArgumentParser:
     export.add_argument("--duration", type=_positive, metavar="FS", help="add the yield of a pulse of this FWHM")
     export.add_argument("--bandwidth", type=_positive, metavar="EV", help="its FWHM, if the pulse is chirped")
     export.add_argument("--spectrum", action="store_true", help="of a pulse: a row per energy of the electron")
+    export.add_argument("--course", action="store_true", help="of a strong pulse: a row per time")
     export.add_argument("--crossings", action="store_true", help="of a response: tune-out and magic wavelengths")
     export.add_argument("--wigner", action="store_true", help="add the Wigner delay of one-photon ionization")
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from math import isfinite
+from math import isfinite, pi
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ MAX_SCAN = 1000
 
 _TIMES = {"as": 1e-3, "fs": 1.0, "ps": 1e3, "ns": 1e6, "s": 1e15, "au": 1 / FEMTOSECOND, "a.u.": 1 / FEMTOSECOND}
 _TIMES |= {f"{prefix}second{s}": fs for prefix, fs in (("atto", 1e-3), ("femto", 1), ("pico", 1e3)) for s in ("", "s")}
+_ANGLES = dict.fromkeys(("deg", "degree", "degrees", "°"), pi / 180) | dict.fromkeys(("pi", "π"), pi)
+_ANGLES |= dict.fromkeys(("rad", "radian", "radians"), 1.0)
 _PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9, "g": 1e9, "T": 1e12, "t": 1e12, "P": 1e15}
 _INTENSITY = re.compile(r"([kMGgTtP]?)[Ww](?:/(c?m)\^?(?:2|\*\*2)|[*·.]?(c?m)\^?-2)")
 _POWER_OF_TEN = re.compile(rf"(?:({NUMBER}) ?[x×*·] ?)?10(?:\^|\*\*)\(?([+-]?[0-9]+)\)?")
@@ -76,6 +78,16 @@ def parse_chirp(value: Any, key: str) -> float:
             "or the group delay dispersion, in fs2, as2, ps2 or as/eV",
         )
     return number * ev / HARTREE_EV / (_TIMES[time.lower()] * FEMTOSECOND)
+
+
+def parse_phase(value: Any, key: str) -> float:
+    """In radians."""
+    if value in (0, "0"):
+        return 0.0
+    number, unit = _number_and_unit(value, key, "90 deg")
+    if unit.lower() not in _ANGLES:
+        raise refusal(key, value, "unknown unit of angle: use deg, rad or pi")
+    return number * _ANGLES[unit.lower()]
 
 
 def read_scan(typed: Any, key: str, parse: Callable[[Any, str], float], space: Any = np.linspace) -> tuple[float, ...]:

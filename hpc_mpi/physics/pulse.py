@@ -5,6 +5,7 @@ from functools import cached_property
 from math import acos, hypot, log, pi, sqrt
 
 import numpy as np
+from scipy.special import erfc
 
 from hpc_mpi.arrays import Array
 
@@ -12,6 +13,8 @@ FAINT = 1e-7  # an amplitude below this share of the largest counts as none
 FWHM_PER_DEVIATION = sqrt(8 * log(2))
 _SIN2_LOBES = 24  # of its spectrum, which falls only as the cube
 _SAMPLES = 4096
+_RAMP = 0.04  # of a flat pulse's duration. Its edges are error functions of this width
+_HALF_INTENSITY = 0.38532  # erf of this is √2 − 1
 
 
 def dispersed_gaussian(shortest: float, dispersion: float) -> tuple[float, float]:
@@ -27,6 +30,7 @@ class Pulse:
 
     A "measured" one has rows of detuning, amplitude and phase as its `spectrum`, evenly spaced.
     Only a second colour has `delays`: how much later than the first it comes.
+    The carrier is cos(ωt + chirp t²/2 + `phase`), with the time counted from the pulse's own middle.
     `notes` are lines that tell the user how the job was understood. They change nothing about the light.
     """
 
@@ -37,18 +41,29 @@ class Pulse:
     spectrum: str = ""
     delays: tuple[float, ...] = (0.0,)
     notes: str = field(default="", compare=False)
+    phase: float = 0.0
 
     def __repr__(self) -> str:
         return f"Pulse({self.shape}, duration={self.duration:g}, intensity={self.intensity:g})"
 
-    def envelope(self, t: Array) -> Array:
+    def envelope(self, t: Array, faint: float = FAINT) -> Array:
+        """It is zero where it would be below `faint`."""
         if self.shape == "measured":
             size = self._synthesized(t) / self._peak
         elif self.shape == "sin2":
             size = np.cos(pi / 2 * t / self.half_length) ** 2
+        elif self.shape == "flat":
+            size = erfc((abs(t) - self.duration / 2) / (_RAMP * self.duration) - _HALF_INTENSITY) / 2
         else:
             size = np.exp(-2 * log(2) * (t / self.duration) ** 2)
-        return np.where(abs(t) < self.half_length, size * np.exp(-0.5j * self.chirp * t * t), 0)
+        turned = size * np.exp(-0.5j * self.chirp * t * t - 1j * self.phase)
+        return np.where(abs(t) < self.half_length_above(faint), turned, 0)
+
+    def half_length_above(self, faint: float) -> float:
+        """A shape that never ends is below `faint` beyond this time."""
+        if self.shape == "flat":
+            return self.duration * (0.5 + _RAMP * (_HALF_INTENSITY + sqrt(-log(faint))))
+        return self.duration * sqrt(-log(faint) / (2 * log(2))) if self.shape == "gaussian" else self.half_length
 
     @cached_property
     def half_length(self) -> float:
@@ -58,7 +73,7 @@ class Pulse:
             return float(abs(t[size > FAINT * size.max()]).max())
         if self.shape == "sin2":
             return self.duration * pi / (4 * acos(2**-0.25))
-        return self.duration * sqrt(-log(FAINT) / (2 * log(2)))
+        return self.half_length_above(FAINT)
 
     def half_band(self, photons: int) -> float:
         """How far from their central energy so many photons can reach together."""
@@ -67,6 +82,10 @@ class Pulse:
             return photons * float(abs(detuning[abs(amplitude) > FAINT * abs(amplitude).max()]).max())
         if self.shape == "sin2":
             return _SIN2_LOBES * pi / self.half_length + photons * abs(self.chirp) * self.half_length
+        if self.shape == "flat":
+            return (
+                2 * sqrt(-photons * log(FAINT)) / (_RAMP * self.duration) + photons * abs(self.chirp) * self.half_length
+            )
         exponent = photons * complex(2 * log(2) / self.duration**2, self.chirp / 2)
         return 2 * abs(exponent) * sqrt(-log(FAINT) / exponent.real)
 

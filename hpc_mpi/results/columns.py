@@ -39,6 +39,7 @@ class Options(NamedTuple):
     spectrum: bool = False
     crossings: bool = False
     shell: str | None = None
+    course: bool = False
 
     @property
     def need_whole_sweep(self) -> bool:

@@ -13,6 +13,7 @@ from hpc_mpi.results.statements import Statement
 SOUND = ("ok", "closed")
 OF_THE_MODEL = ("model", "spin-orbit")  # the number is sound, but only of the model
 LARGEST_TRUSTED_ERROR = 0.03  # relatively. A larger error bar is itself too uncertain, and its leading part is the flag
+ALL_ORDERS = 'A pulse with light.pulse.order = "all" holds at any intensity.'
 
 _MOST_STRETCHES = 6
 # There is no number, or its equations do not hold. A better basis would be a waste, so these words come first.

@@ -12,6 +12,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.atom import Atom
+from hpc_mpi.atoms.ion import DressedIon, Orbital
 from hpc_mpi.backend import is_embedded
 from hpc_mpi.basis.error_formulas import shells_held
 from hpc_mpi.basis.operators import IonOrbitals, Operators
@@ -235,6 +236,10 @@ class System(ABC):
         self, operators: Operators, solver: Solver, shells: int, tolerance: float, heartbeat: Callable[[], None]
     ) -> BoundState:
         """With its outer radial function positive near the origin, and the ion's orbitals up to `shells`."""
+
+    def dressed_ion(self, operators: Operators, orbitals: IonOrbitals, state: Orbital, omega: float) -> DressedIon:
+        """What a vector potential exp(−iωt) + c.c. does to the ion in second order. `omega` is in reduced units."""
+        return DressedIon()
 
     def reduced_chain(
         self, layout: Layout, extractor: Extractor, allowance: Allowance, heartbeat: Callable[[], None]

@@ -7,7 +7,14 @@ from math import sqrt
 from pathlib import Path
 
 from hpc_mpi.errors import InputError
-from hpc_mpi.jobfile.field_quantities import parse_chirp, parse_dispersion, parse_intensity, parse_time, read_scan
+from hpc_mpi.jobfile.field_quantities import (
+    parse_chirp,
+    parse_dispersion,
+    parse_intensity,
+    parse_phase,
+    parse_time,
+    read_scan,
+)
 from hpc_mpi.jobfile.laser_cures import cure_for_pulse_key
 from hpc_mpi.jobfile.pulse.measured.measured_pulse import measured_pulse
 from hpc_mpi.jobfile.pulse.measured.spectrum_file import read_spectrum
@@ -17,38 +24,62 @@ from hpc_mpi.physics.light import Light
 from hpc_mpi.physics.pulse import Pulse, dispersed_gaussian
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 
-PULSE_KEYS = ("duration", "intensity", "chirp", "shape", "columns", "floor")
+PULSE_KEYS = ("duration", "intensity", "chirp", "shape", "columns", "floor", "order", "phase")
 _SHAPES = dict.fromkeys(("gaussian", "gauss"), "gaussian") | dict.fromkeys(
     ("sin2", "sin^2", "sin²", "cos2", "cos^2", "cos²"), "sin2"
 )
+_SHAPES |= dict.fromkeys(("flat", "flattop", "flat-top"), "flat")
 _FAR_FROM_CARRIER, _LARGEST_FAR_SHARE = 0.6, 1e-5  # of the photon's energy, and of the pulse's
 _LONGEST_FS = 1e7
 _WIDEST_PEAK = 0.2  # of the photon's energy, where the next order has its peak
 
 
+def has_all_orders(table: Section) -> bool:
+    """Whether the pulses of this [light] ask for them."""
+    orders = {each.choice("order", ("lowest", "all"), "lowest") for each in pulse_tables(table) if "order" in each}
+    if len(orders) > 1:
+        raise InputError("light.pulse.order and light.second.pulse.order differ: keep only the first.")
+    return "all" in orders
+
+
+def pulse_tables(table: Section) -> list[Section]:
+    colours = table, Section("light.second", table.get("second", {}))
+    return [Section(each.path("pulse"), each["pulse"], cure=cure_for_pulse_key) for each in colours if "pulse" in each]
+
+
 def read_pulses(table: Section, light: Light, energies: tuple[float, ...], folder: Path) -> tuple[Pulse, ...]:
-    """One for each colour."""
+    """One for each colour, for lowest order."""
+    for own in pulse_tables(table):
+        if isinstance(own.get("intensity", ""), list | dict):
+            cure = 'lowest order serves every intensity by export --intensity: give one, or add order = "all"'
+            raise own.refusal("intensity", cure)
+    pulses = read_shapes(table, light, energies, folder)
+    lowest = energies[0], light.second.energy if light.second else 0.0
+    for own, pulse, omega in zip(pulse_tables(table), pulses, lowest, strict=False):
+        if pulse.shape == "flat":
+            raise own.refusal("shape", 'this shape needs order = "all". In lowest order, use the rate in steady light')
+        _check_carrier(own.name, pulse, omega, light.order)
+    return pulses
+
+
+def read_shapes(
+    table: Section, light: Light, energies: tuple[float, ...], folder: Path, intensity: float | None = None
+) -> tuple[Pulse, ...]:
+    """One for each colour, however short. The first gets the `intensity`, if its table is not to be asked."""
     second = Section("light.second", table.get("second", {}))
     if light.second is not None and ("pulse" in table) != ("pulse" in second):
         raise InputError("Only one colour has a pulse: give both [light.pulse] and [light.second.pulse].")
-    pulses = [
-        _read(
-            Section("light.pulse", table["pulse"], cure=cure_for_pulse_key),
-            (energies[0], energies[-1]),
-            light.order,
-            folder,
-        )
-    ]
+    first, own = pulse_tables(table)[0], pulse_tables(table)[-1]
+    pulses = [_read(first, (energies[0], energies[-1]), folder, intensity)]
     if light.second is not None:
-        own = Section("light.second.pulse", second["pulse"], cure=cure_for_pulse_key)
-        pulse = _read(own, (light.second.energy,) * 2, light.order, folder)
+        pulse = _read(own, (light.second.energy,) * 2, folder)
         delay = own.get("delay", 0)
         pulses.append(pulse if delay == 0 else replace(pulse, delays=read_scan(delay, own.path("delay"), parse_time)))
     return tuple(pulses)
 
 
-def _read(table: Section, central: tuple[float, float], photons: int, folder: Path) -> Pulse:
-    intensity = parse_intensity(table.require("intensity", '"1e11 W/cm2"'), table.path("intensity"))
+def _read(table: Section, central: tuple[float, float], folder: Path, intensity: float | None = None) -> Pulse:
+    intensity = intensity or parse_intensity(table.require("intensity", '"1e11 W/cm2"'), table.path("intensity"))
     typed = table.get("shape", "gaussian")
     name = tidy(str(typed)).lower().replace(" ", "")
     if name in _SHAPES:
@@ -59,8 +90,7 @@ def _read(table: Section, central: tuple[float, float], photons: int, folder: Pa
             guess = f'did you mean "{_SHAPES[guess]}"? Write' if (guess := closest(name, _SHAPES)) else "write"
             raise table.refusal("shape", f'{guess} "gaussian", "sin2", or a file with a spectrum such as "pulse.csv"')
         pulse = _of_file(table, path, intensity, central)
-    _check_carrier(table.name, pulse, central[0], photons)
-    return pulse
+    return replace(pulse, phase=parse_phase(table.get("phase", 0), table.path("phase")))
 
 
 def _of_formula(table: Section, shape: str, intensity: float, omega: float) -> Pulse:
@@ -114,11 +144,12 @@ def _check_carrier(name: str, pulse: Pulse, omega: float, photons: int) -> None:
             raise InputError(
                 f"The spectrum of {name} is too wide for photons of {omega * HARTREE_EV:.4g} eV: absorbing and "
                 "emitting cannot be told apart (the rotating-wave form). If the file holds other light beside the "
-                "pulse, such as the grating's second order, cut its rows to the pulse. Else use a time-dependent code."
+                "pulse, such as the grating's second order, cut its rows to the pulse. Else "
+                'write order = "all".'
             )
         raise InputError(
             f"{name} is too short for photons of {omega * HARTREE_EV:.4g} eV: in {pulse.duration / FEMTOSECOND:.3g} fs "
             f"it has {pulse.duration * omega / 6.283:.2g} cycles, and its spectrum is so wide that absorbing and "
             "emitting cannot be told apart (the rotating-wave form). Make it longer or less chirped, "
-            "or use a time-dependent code."
+            'or write order = "all".'
         )

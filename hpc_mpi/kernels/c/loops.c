@@ -186,3 +186,5 @@ FAST void solve_blocks(const BlockBand *b, double *x, count sources) {
         }
     }
 }
+
+#include "shifted.h"

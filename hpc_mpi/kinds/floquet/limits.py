@@ -48,10 +48,10 @@ def too_large(atom: Atom, omega: float, intensity: float, needed: Truncation, li
     elif tears_apart(atom, omega, intensity):
         cure = (
             f"The field is {over_the_barrier(atom, intensity):.3g} times that which pulls the electron over the "
-            "barrier. Lower light.intensity, or use a time-dependent code."
+            "barrier. Lower light.intensity, or take a pulse of all orders."
         )
     else:
-        cure = "Lower light.intensity or raise light.energy, or use a time-dependent code."
+        cure = "Lower light.intensity or raise light.energy, or take a pulse of all orders."
     blocks = f"{needed.photon_blocks} photon blocks with L up to {needed.highest_L}"
     return InputError(f"{_where(omega, intensity)} the Floquet state needs {blocks}, {limit}. {cure}")
 

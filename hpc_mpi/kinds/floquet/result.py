@@ -11,7 +11,7 @@ from hpc_mpi.kinds.floquet.weight import Weight
 from hpc_mpi.kinds.full_shells import OCCUPIED, Artefact, artefact_in_alpha, lines_to_full_shells
 from hpc_mpi.physics.units import HARTREE_EV, TIME_S, field_strength
 from hpc_mpi.results.estimate import Estimate
-from hpc_mpi.results.flags import FLAGS, LARGEST_TRUSTED_ERROR, OF_THE_MODEL, Flag, first_flag
+from hpc_mpi.results.flags import ALL_ORDERS, FLAGS, LARGEST_TRUSTED_ERROR, OF_THE_MODEL, Flag, first_flag
 from hpc_mpi.results.nature import Distance
 from hpc_mpi.results.result import FigurePath
 from hpc_mpi.results.table_result import status_variable, with_error
@@ -33,7 +33,7 @@ FLOQUET_FLAGS = FLAGS | {
     ),
     "intense": Flag(
         "the field pulls the electron over the barrier, and no one Floquet state holds most of the initial state.",
-        "Lower the intensity, or use a time-dependent code.",
+        ALL_ORDERS,
     ),
     "occupied": OCCUPIED,
     "rydberg": Flag("some photons end among Rydberg states too large for the box.", "Move off that threshold."),

@@ -64,7 +64,7 @@ class Pulses(TableKind):
 
     def identity(self, job: Job) -> list[Any]:
         fields = (asdict(pulse) | {"intensity": 0} for pulse in job.pulses)  # any intensity is served
-        return [{name: value for name, value in each.items() if name != "notes"} for each in fields]
+        return [{name: value for name, value in each.items() if name not in ("notes", "phase")} for each in fields]
 
     def settings(self, job: Job) -> dict[str, Any]:
         settings = {

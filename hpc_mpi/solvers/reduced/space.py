@@ -55,6 +55,11 @@ class ReducedSpace:
         return self._basis.vectors
 
     @property
+    def projected(self) -> Array:
+        """S and H, as [matrix, test, vector]."""
+        return self._projected
+
+    @property
     def overlap(self) -> Array:
         return self._projected[0, PROBES:]
 

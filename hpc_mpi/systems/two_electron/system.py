@@ -8,7 +8,8 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.atom import Atom
 from hpc_mpi.atoms.elements import ion_name
-from hpc_mpi.basis.operators import Operators
+from hpc_mpi.atoms.ion import DressedIon, Orbital
+from hpc_mpi.basis.operators import IonOrbitals, Operators
 from hpc_mpi.basis.settings import Basis
 from hpc_mpi.basis.splines import Splines
 from hpc_mpi.chain.driven import ReducedChain
@@ -30,6 +31,7 @@ from hpc_mpi.systems.two_electron.cautions import pair_cautions
 from hpc_mpi.systems.two_electron.confinement import confinement_error
 from hpc_mpi.systems.two_electron.cost import whole_pair_cost
 from hpc_mpi.systems.two_electron.defaults import PAIR_RULES, default_pair_basis, default_pair_shells
+from hpc_mpi.systems.two_electron.dressed_ion import dressed_ion
 from hpc_mpi.systems.two_electron.initial_state import pair_state
 from hpc_mpi.systems.two_electron.keys import read_pair_state, read_pair_term
 from hpc_mpi.systems.two_electron.limits import check_pair_job
@@ -142,6 +144,9 @@ class TwoElectronSystem(System):
         orbitals = ion_orbitals(operators.splines, self.atom, shells)
         energy, vector = pair_state(cast(PairOperators, operators), solver, orbitals, tolerance, heartbeat)
         return BoundState(self.atom.reduced_mass * energy.real, vector, orbitals)
+
+    def dressed_ion(self, operators: Operators, orbitals: IonOrbitals, state: Orbital, omega: float) -> DressedIon:
+        return dressed_ion(self.atom, operators.splines, orbitals[state], state, omega)
 
     def reduced_chain(
         self, layout: Layout, extractor: Extractor, allowance: Allowance, heartbeat: Callable[[], None]
