@@ -8,7 +8,7 @@ from typing import Any, cast
 
 _HOMES = {
     "analysis.estimate": {"Estimate": "results.estimate"},
-    "analysis.interference": {"Sideband": "kinds.ionization.analysis.interference"},
+    "analysis.interference": {"Sideband": "results.sideband"},
     "analysis.radial": {"RadialFunctions": "kinds.ionization.analysis.radial"},
     "analysis.tabulated": {"TabulatedSweep": "kinds.ionization.analysis.tabulated"},
     "extraction.tables": {"Table": "kinds.ionization.extraction.tables"},

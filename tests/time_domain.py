@@ -18,9 +18,9 @@ def box_states(radius=260, points=420):
     return [np.linalg.eigh(scaled.T @ scaled / 2 + np.diag(l * (l + 1) / (2 * r * r) - 1 / r)) for l in range(3)], r
 
 
-def two_photon_yields(orders, t):
+def two_photon_yields(orders, t, *box):
     """By the final l. `orders` are pairs of absorbed fields at the times t: of the first photon, and the second."""
-    states, r = box_states()
+    states, r = box_states(*box)
     (s_energies, s), (p_energies, p) = states[:2]
     kept = p_energies < 12
     p_energies, p, found = p_energies[kept], p[:, kept], {}

@@ -98,8 +98,10 @@ def make_parser() -> ArgumentParser:
     both.add_argument("--phi", type=float, default=0.0, metavar="RAD", help="their azimuth (0)")
     both.add_argument("--phases", type=_count, default=12, metavar="N", help="ω + 2ω: relative phases (12)")
     intensities(both, "ω + 2ω: the intensity of ω")
-    both.add_argument("--n-core", type=_count, metavar="N", help="the shell of the ion (1)")
-    for own, what in ((export, "with --wigner: the"), (both, "the")):
+    both.add_argument("--spectrum", action="store_true", help="in pulses: a row per energy of the electron")
+    for own, what in ((export, "with --wigner, or of paths in pulses: the"), (both, "the")):
+        own.add_argument("--delay", type=float, nargs="+", metavar="FS", help="of paths in pulses: at these delays")
+        own.add_argument("--n-core", type=_count, metavar="N", help="of interfering paths: the shell of the ion (1)")
         own.add_argument(
             "--shell", metavar="NL", help=f"{what} shell that the electron left, such as 3s (the outermost)"
         )

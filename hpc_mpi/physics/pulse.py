@@ -1,6 +1,6 @@
 """The shape of a pulse. The field that is absorbed is (E0/2) envelope(t) exp(−iωt), and the envelope peaks at 1."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import acos, hypot, log, pi, sqrt
 
@@ -125,6 +125,11 @@ class Pulse:
         detuning, amplitude, phase = np.array(self.spectrum.split(), float).reshape(-1, 3).T
         return detuning, amplitude * np.exp(1j * phase)
 
+    @property
+    def peak_of_rows(self) -> float:
+        """The largest field that a measured spectrum gives, in the unit of its amplitudes."""
+        return self._peak
+
     def _synthesized(self, t: Array) -> Array:
         detuning, amplitude = self.rows
         turn = np.exp(-1j * t * np.ptp(detuning) / (len(detuning) - 1))
@@ -140,3 +145,10 @@ class Pulse:
     def _peak(self) -> float:
         t, size = self._in_one_period
         return float(abs(self._synthesized(t[np.argmax(size)] + (t[1] - t[0]) * np.linspace(-1, 1, 201))).max())
+
+
+def pulse_of_rows(detuning: Array, amplitude: Array, intensity: float) -> Pulse:
+    """From the complex amplitudes of a spectrum, at evenly spaced detunings."""
+    rows = np.column_stack([detuning, abs(amplitude), np.angle(amplitude)]).tolist()
+    pulse = Pulse("measured", 0.0, intensity, spectrum="\n".join(" ".join(f"{x:.10e}" for x in row) for row in rows))
+    return replace(pulse, duration=float(f"{pulse.measured_duration:.6g}"))

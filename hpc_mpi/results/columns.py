@@ -25,6 +25,8 @@ class Directions(NamedTuple):
     second_intensity: Any
     n_core: int | None
     shell: str | None = None
+    spectrum: bool = False
+    delay: Any = None
 
 
 class Options(NamedTuple):
@@ -40,6 +42,8 @@ class Options(NamedTuple):
     crossings: bool = False
     shell: str | None = None
     course: bool = False
+    n_core: int | None = None
+    delay: Any = None
 
     @property
     def need_whole_sweep(self) -> bool:

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from math import sqrt
 from pathlib import Path
@@ -16,7 +17,7 @@ from hpc_mpi.jobfile.field_quantities import (
     read_scan,
 )
 from hpc_mpi.jobfile.laser_cures import cure_for_pulse_key
-from hpc_mpi.jobfile.pulse.measured.measured_pulse import measured_pulse
+from hpc_mpi.jobfile.pulse.measured.measured_pulse import measured_pulse, measured_train
 from hpc_mpi.jobfile.pulse.measured.spectrum_file import read_spectrum
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.jobfile.values import closest, tidy
@@ -31,6 +32,7 @@ _SHAPES = dict.fromkeys(("gaussian", "gauss"), "gaussian") | dict.fromkeys(
 _SHAPES |= dict.fromkeys(("flat", "flattop", "flat-top"), "flat")
 _FAR_FROM_CARRIER, _LARGEST_FAR_SHARE = 0.6, 1e-5  # of the photon's energy, and of the pulse's
 _LONGEST_FS = 1e7
+_TRAIN = 1.6  # the factor by which its harmonics may lie from its centre, beside what any file is allowed
 _WIDEST_PEAK = 0.2  # of the photon's energy, where the next order has its peak
 
 
@@ -47,30 +49,38 @@ def pulse_tables(table: Section) -> list[Section]:
     return [Section(each.path("pulse"), each["pulse"], cure=cure_for_pulse_key) for each in colours if "pulse" in each]
 
 
-def read_pulses(table: Section, light: Light, energies: tuple[float, ...], folder: Path) -> tuple[Pulse, ...]:
-    """One for each colour, for lowest order."""
+def read_pulses(
+    table: Section, light: Light, energies: tuple[float, ...], folder: Path, is_train: bool = False
+) -> tuple[Pulse, ...]:
+    """One for each colour, for lowest order. With `is_train`, a file for the first is a whole train."""
     for own in pulse_tables(table):
         if isinstance(own.get("intensity", ""), list | dict):
             cure = 'lowest order serves every intensity by export --intensity: give one, or add order = "all"'
             raise own.refusal("intensity", cure)
-    pulses = read_shapes(table, light, energies, folder)
+    pulses = read_shapes(table, light, energies, folder, is_train=is_train)
     lowest = energies[0], light.second.energy if light.second else 0.0
     for own, pulse, omega in zip(pulse_tables(table), pulses, lowest, strict=False):
         if pulse.shape == "flat":
             raise own.refusal("shape", 'this shape needs order = "all". In lowest order, use the rate in steady light')
-        _check_carrier(own.name, pulse, omega, light.order)
+        if not (is_train and pulse.spectrum and pulse is pulses[0]):
+            _check_carrier(own.name, pulse, omega, light.order)
     return pulses
 
 
 def read_shapes(
-    table: Section, light: Light, energies: tuple[float, ...], folder: Path, intensity: float | None = None
+    table: Section,
+    light: Light,
+    energies: tuple[float, ...],
+    folder: Path,
+    intensity: float | None = None,
+    is_train: bool = False,
 ) -> tuple[Pulse, ...]:
     """One for each colour, however short. The first gets the `intensity`, if its table is not to be asked."""
     second = Section("light.second", table.get("second", {}))
     if light.second is not None and ("pulse" in table) != ("pulse" in second):
         raise InputError("Only one colour has a pulse: give both [light.pulse] and [light.second.pulse].")
     first, own = pulse_tables(table)[0], pulse_tables(table)[-1]
-    pulses = [_read(first, (energies[0], energies[-1]), folder, intensity)]
+    pulses = [_read(first, (energies[0], energies[-1]), folder, intensity, is_train)]
     if light.second is not None:
         pulse = _read(own, (light.second.energy,) * 2, folder)
         delay = own.get("delay", 0)
@@ -78,7 +88,9 @@ def read_shapes(
     return tuple(pulses)
 
 
-def _read(table: Section, central: tuple[float, float], folder: Path, intensity: float | None = None) -> Pulse:
+def _read(
+    table: Section, central: tuple[float, float], folder: Path, intensity: float | None = None, is_train: bool = False
+) -> Pulse:
     intensity = intensity or parse_intensity(table.require("intensity", '"1e11 W/cm2"'), table.path("intensity"))
     typed = table.get("shape", "gaussian")
     name = tidy(str(typed)).lower().replace(" ", "")
@@ -89,7 +101,9 @@ def _read(table: Section, central: tuple[float, float], folder: Path, intensity:
         if not (path.suffix or path.exists()):
             guess = f'did you mean "{_SHAPES[guess]}"? Write' if (guess := closest(name, _SHAPES)) else "write"
             raise table.refusal("shape", f'{guess} "gaussian", "sin2", or a file with a spectrum such as "pulse.csv"')
-        pulse = _of_file(table, path, intensity, central)
+        if is_train:
+            central = central[0] / _TRAIN, _TRAIN * central[1]
+        pulse = _of_file(table, path, intensity, central, measured_train if is_train else measured_pulse)
     return replace(pulse, phase=parse_phase(table.get("phase", 0), table.path("phase")))
 
 
@@ -122,7 +136,13 @@ def _of_formula(table: Section, shape: str, intensity: float, omega: float) -> P
     return Pulse(shape, stretched, intensity, chirp, notes=note)
 
 
-def _of_file(table: Section, path: Path, intensity: float, central: tuple[float, float]) -> Pulse:
+def _of_file(
+    table: Section,
+    path: Path,
+    intensity: float,
+    central: tuple[float, float],
+    make: Callable[..., Pulse] = measured_pulse,
+) -> Pulse:
     if "duration" in table:
         raise table.refusal("duration", "the spectrum and phase in the file fix this: remove it")
     dispersion = parse_dispersion(table.get("chirp", 0), table.path("chirp"))
@@ -133,7 +153,7 @@ def _of_file(table: Section, path: Path, intensity: float, central: tuple[float,
     if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
         raise table.refusal("columns", 'write a name for each column, such as ["wavelength (nm)", "counts"]')
     keep_floor = table.choice("floor", ("remove", "keep"), "remove") == "keep"
-    return measured_pulse(path, read_spectrum(path, central, table.name, names, keep_floor), intensity, dispersion or 0)
+    return make(path, read_spectrum(path, central, table.name, names, keep_floor), intensity, dispersion or 0)
 
 
 def _check_carrier(name: str, pulse: Pulse, omega: float, photons: int) -> None:

@@ -19,9 +19,7 @@ from hpc_mpi.kinds.ionization.analysis.columns import (
     interference_columns,
     sigma_estimate,
 )
-from hpc_mpi.kinds.ionization.analysis.interference import Sideband
 from hpc_mpi.kinds.ionization.analysis.radial import RadialFunctions
-from hpc_mpi.kinds.ionization.analysis.shells import chosen_shell
 from hpc_mpi.kinds.ionization.analysis.summary import printed_columns
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.analysis.variables import table_variables
@@ -34,6 +32,8 @@ from hpc_mpi.results.columns import Columns, Directions, Options
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.flags import SOUND, count_words
 from hpc_mpi.results.result import FigurePath, SweepResult
+from hpc_mpi.results.shells import chosen_shell
+from hpc_mpi.results.sideband import Sideband
 from hpc_mpi.results.statements import Statement
 from hpc_mpi.results.variables import as_dataset, solve_variables
 from hpc_mpi.storage.header import Header

@@ -11,6 +11,7 @@ from hpc_mpi.arrays import Array, norms
 from hpc_mpi.basis.operators import Operator
 from hpc_mpi.chain.gauge_term import gauge_terms
 from hpc_mpi.chain.layout import Layout
+from hpc_mpi.chain.paths import precedes
 from hpc_mpi.kinds.pulse.times import Times
 from hpc_mpi.physics.light import Node
 from hpc_mpi.solvers.reduced.projected import ProjectedOperator
@@ -19,7 +20,7 @@ from hpc_mpi.systems.engine import Engine
 from hpc_mpi.systems.system import BoundState
 
 
-class _Feed(NamedTuple):
+class Feed(NamedTuple):
     """A term of a step's source: the state of the `earlier` step, times the fields or the kicks to these `powers`."""
 
     earlier: int
@@ -66,16 +67,21 @@ class PulsedChain:
     def __init__(self, layout: Layout, engine: Engine, bound: BoundState, tolerance: float) -> None:
         self._layout, self._engine, self._bound, self._tolerance = layout, engine, bound, tolerance
         self.residual = 0.0
+        # Steps of one block that end at one energy are read alike. Any photon energy will tell which do.
+        ends = [(step.symmetry, round(float(layout.job.light.absorbed(step.node, np.pi)), 12)) for step in layout.steps]
+        self.first_alike = [ends.index(end) for end in ends]
         self.forget()
 
     def forget(self) -> None:
         layout, operators = self._layout, self._engine.operators
         atom, gauge = layout.job.atom, layout.job.light.gauge
-        self._states, self._readers = ([self._engine.space(step.symmetry) for step in layout.steps] for _ in range(2))
+        self._states = [self._engine.space(step.symmetry) for step in layout.steps]
+        readers = {first: self._engine.space(layout.steps[first].symmetry) for first in self.first_alike}
+        self._readers = [readers[first] for first in self.first_alike]
         self._states[0].add(self._bound.vector)
         self._initial = np.linalg.norm(self._bound.vector) * sqrt(atom.reduced_mass)
         self._functions: list[list[Array]] = [[] for _ in layout.steps]  # of the readers' tests
-        self._feeds: list[list[_Feed]] = [[] for _ in layout.steps]
+        self.feeds: list[list[Feed]] = [[] for _ in layout.steps]
         added = gauge_terms(atom, operators.splines, layout.steps, gauge)
         for index, step in enumerate(layout.steps):
             for (earlier, _, coefficient), form in product(step.sources, dict.fromkeys((gauge, "length"))):
@@ -95,17 +101,20 @@ class PulsedChain:
             ProjectedOperator(source, self._readers[index], forward, backward, plain=True),
         )
         powers = np.subtract(steps[index].node, steps[earlier].node)
-        self._feeds[index].append(_Feed(earlier, factor, powers, *links, is_kick))
+        self.feeds[index].append(Feed(earlier, factor, powers, *links, is_kick))
 
     @property
     def spaces(self) -> list[ReducedSpace]:
-        return self._states + self._readers
+        return self._states + [self._readers[first] for first in set(self.first_alike)]
 
-    def evolve(self, omega: float, times: Times, grow: bool) -> Evolution:
-        layout, last = self._layout, self._layout.job.light.processes[-1].node
+    def evolve(self, omega: float, times: Times, last: Node, grow: bool) -> Evolution:
+        """The steps on the way to the node `last`."""
+        layout = self._layout
         evolution = Evolution(times, {}, {}, {0: self._initial * times.damping[:, None] + 0j})
         for index, step in list(enumerate(layout.steps))[1:]:
-            feeds = [each for each in self._feeds[index] if not each.is_kick or each.strength(times).any()]
+            if step.node != last and not precedes(step.node, last):
+                continue
+            feeds = [each for each in self.feeds[index] if not each.is_kick or each.strength(times).any()]
             driven = [each.strength(times)[:, None] * evolution.states[each.earlier] for each in feeds]
             evolution.sources[index] = [(each.to_readers, states) for each, states in zip(feeds, driven, strict=True)]
             terms = evolution.drives[index] = [(each.link, states) for each, states in zip(feeds, driven, strict=True)]
@@ -138,7 +147,7 @@ class PulsedChain:
         waves, own = layout.waves[layout.rows(index)], rows - layout.rows(index).start
 
         def in_space() -> Array:
-            known = self._functions[index]
+            known = self._functions[self.first_alike[index]]
             known += [space.block.project(test.conj(), waves, orbitals) for test in space.tests[len(known) :]]
             functions = mixing.T @ np.array(known)[:, own]
             return (filters.swapaxes(0, 1) @ functions.transpose(1, 2, 0)).transpose(1, 2, 0)

@@ -10,7 +10,8 @@ from hpc_mpi.basis.splines import gauss_rule
 
 MOST_POINTS = 400
 _NEIGHBOURS = 6
-_GAIN_BY_HALVING = 30  # of 64, for a smooth curve
+_FINER = 4
+GAIN_BY_HALVING = 30  # of 64, for a smooth curve
 
 
 class Curves(NamedTuple):
@@ -38,10 +39,15 @@ def interpolated(x: Array, values: Array, points: Array) -> Array:
     return np.asarray(np.einsum("pn,pnc->pc", weights, values[near]))
 
 
-def sampled(function: Callable[[Array], Array], x: Array, tolerance: float, watched: int) -> Curves:
+def finer(x: Array) -> Array:
+    """A grid on which straight lines between the points are good enough."""
+    return np.interp(np.arange(0, len(x) - 0.9, 1 / _FINER), np.arange(len(x)), x)
+
+
+def sampled(function: Callable[[Array], Array], x: Array, tolerance: float, watched: int | None) -> Curves:
     """An interval is done when its middle adds at most `tolerance` of the whole area to what was expected.
 
-    That holds for the first `watched` curves. A line far narrower than the grid is found by its tail.
+    That holds for the first `watched` curves, or for all. A line far narrower than the grid is found by its tail.
     """
     values, misses = function(x), np.full(len(x) - 1, np.inf)
     while room := MOST_POINTS - len(x):
@@ -55,4 +61,4 @@ def sampled(function: Callable[[Array], Array], x: Array, tolerance: float, watc
         misses = np.insert(misses, halved + 1, misses[halved])
         x, values = np.insert(x, halved + 1, middles), np.insert(values, halved + 1, found, axis=0)
     is_done = misses * np.diff(x) <= tolerance * abs(values[1:, 0] + values[:-1, 0]) @ np.diff(x) / 2
-    return Curves(x, values, np.where(is_done, misses / _GAIN_BY_HALVING, misses))
+    return Curves(x, values, np.where(is_done, misses / GAIN_BY_HALVING, misses))

@@ -4,6 +4,7 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.error_formulas import outgrows_box
+from hpc_mpi.chain.layout import Layout
 from hpc_mpi.kinds.pulse.curves import MOST_POINTS, Curves
 from hpc_mpi.kinds.pulse.records import ERROR_PARTS, RecordAxes
 from hpc_mpi.kinds.pulse.spectra import Line
@@ -11,12 +12,12 @@ from hpc_mpi.kinds.threshold_law import error_by_binding
 from hpc_mpi.physics.light import Node
 
 ENOUGH_BEATS = 9
-_CRAMPED_WEIGHT = 3.0  # in too small a box the error falls only as 1/R0
-_PER_REARRANGEMENT = 0.2  # the change of a yield passes through zero at some energies, and its error does not
+CRAMPED_WEIGHT = 3.0  # in too small a box the error falls only as 1/R0
+PER_REARRANGEMENT = 0.2  # the change of a yield passes through zero at some energies, and its error does not
 _PER_MISS = 0.1  # in an area most of them cancel, unless the grid was cut short
-_PER_RESIDUAL = 3.0
+PER_RESIDUAL = 3.0
 _PER_COARSE_PEAK, _PEAK_WITHIN = 2.0, 1e-5  # a peak lies between the times, and two grids may miss it alike
-_LEFT_OUT = 1e-8  # the wings of the spectrum, and what is left of the period before
+LEFT_OUT = 1e-8  # the wings of the spectrum, and what is left of the period before
 
 
 def enter_process(
@@ -29,27 +30,27 @@ def enter_process(
     totals, errors = record["totals"][place], dict(zip(ERROR_PARTS, record["totals_error"][place], strict=True))
     by_shell = [_totals(axes, shell, line.curves, line.curves.values[:, :moments]) for shell, line, _ in lines]
     totals[:] = np.sum(by_shell, axis=0)
-    inexact = _PER_RESIDUAL * float(record["step_residual"][0]) + _LEFT_OUT
+    inexact = PER_RESIDUAL * float(record["step_residual"][0]) + LEFT_OUT
     aliased = job.light.order * sum(pulse.aliased_share for pulse in job.pulses)
-    swallowed, returning = _swallowed_share(axes, node, omega, axes.delays[place[0]])
+    swallowed, returning = swallowed_share(axes, node, omega, axes.delays[place[0]])
     errors["box"][:kappas] += returning * totals[0]
     for (shell, (curves, beats), twin), own in zip(lines, by_shell, strict=True):
         values, coarse = curves.values[:, :moments], curves.values[:, moments:]
-        factor = max(weight, _CRAMPED_WEIGHT) if beats < ENOUGH_BEATS else weight
+        factor = max(weight, CRAMPED_WEIGHT) if beats < ENOUGH_BEATS else weight
         in_twin = 0 * values if twin is None else twin.curves.at(curves.x.clip(*twin.curves.x[[0, -1]]))[:, :moments]
         twin_totals = 0 * own if twin is None else _totals(axes, shell, twin.curves, twin.curves.values[:, :moments])
         moved = _totals(axes, shell, curves, abs(in_twin - values))
         from_mean = abs(curves.x - totals[kappas] / totals[0])[:, None]
         moved[kappas] = curves.integral(abs(in_twin - values)[:, :1] * from_mean)[0]
-        by_twin = np.hypot(_change(totals, twin_totals - own, kappas + 1), _PER_REARRANGEMENT * moved)
+        by_twin = np.hypot(_change(totals, twin_totals - own, kappas + 1), PER_REARRANGEMENT * moved)
         errors["box" if beats < ENOUGH_BEATS or swallowed else "basis"] += factor * by_twin
 
         size = np.where(own != 0, own[0], 0) * np.where(np.arange(len(own)) == kappas, np.ptp(curves.x) / 4, 1)
-        missed = (1 if len(curves.x) == MOST_POINTS else _PER_MISS) * curves.misses @ np.diff(curves.x) / own[0]
+        missed = missed_area(curves) / own[0]
         errors["coarse"] += abs(_change(totals, _totals(axes, shell, curves, coarse) - own, kappas + 1))
         errors["coarse"] += size * (aliased + missed)
         errors["inexact"] += size * inexact
-        errors["basis"][0] += own[0] * error_by_binding(job, weight, own[kappas] / own[0], _lowest_l(axes, node))
+        errors["basis"][0] += own[0] * error_by_binding(job, weight, own[kappas] / own[0], lowest_l(layout, node))
 
         pointwise = factor * _smoothed(abs(_change(values, in_twin - values, kappas)))
         pointwise += abs(_change(values, coarse - values, kappas)) + _density_floor(curves, inexact, aliased)
@@ -66,7 +67,7 @@ def enter_population_error(
 ) -> None:
     """`place` is the delay and the passed node. The yields must have been entered."""
     job, node, own = axes.layout.job, axes.passed_nodes[place[1]], record["excitation"][place][0]
-    share = _PER_RESIDUAL * float(record["step_residual"][0]) + _PEAK_WITHIN
+    share = PER_RESIDUAL * float(record["step_residual"][0]) + _PEAK_WITHIN
     share += sum(node) * sum(pulse.aliased_share for pulse in job.pulses)
     error = np.hypot(max(weight, 1) * (in_twin - own), _PER_COARSE_PEAK * (on_coarse_grid - own)) + share * own
     if sum(node) > 1 and node in [process.node for process in job.light.processes]:  # it misses what has left the box
@@ -74,9 +75,14 @@ def enter_population_error(
     record["excitation_error"][place] = error
 
 
-def _lowest_l(axes: RecordAxes, node: Node) -> int:
+def missed_area(curves: Curves) -> float:
+    """Under the first curve."""
+    return float((1 if len(curves.x) == MOST_POINTS else _PER_MISS) * curves.misses @ np.diff(curves.x))
+
+
+def lowest_l(layout: Layout, node: Node) -> int:
     """Of an electron that leaves an s state behind. Near threshold it outweighs the others."""
-    return min(axes.layout.steps[step].symmetry.L for step in axes.layout.steps_at(node))
+    return min(layout.steps[step].symmetry.L for step in layout.steps_at(node))
 
 
 def _density_floor(curves: Curves, inexact: float, aliased: float) -> Array:
@@ -107,7 +113,7 @@ def _smoothed(changes: Array) -> Array:
     return np.fmax(changes, np.fmax(padded[:-4], padded[4:]) / 2)
 
 
-def _swallowed_share(axes: RecordAxes, node: Node, omega: float, delay: float) -> tuple[float, float]:
+def swallowed_share(axes: RecordAxes, node: Node, omega: float, delay: float) -> tuple[float, float]:
     """The share of the spectrum on Rydberg states too large for the box, and on those of them that return in time."""
     layout, job = axes.layout, axes.layout.job
     deviations, atom = np.linspace(-4, 4, 33), job.atom

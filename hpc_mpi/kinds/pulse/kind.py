@@ -25,9 +25,11 @@ from hpc_mpi.kinds.pulse.solver import PulseSolver
 from hpc_mpi.kinds.pulse.times import MOST_TIMES, sample_count
 from hpc_mpi.kinds.reduced_cost import FEWEST_SNAPSHOTS, SMALL_SOLVE_SECONDS, reduced_cost
 from hpc_mpi.kinds.table_kind import TableKind
+from hpc_mpi.physics.pulse import Pulse
 from hpc_mpi.physics.units import FEMTOSECOND
 from hpc_mpi.planning.cost import Cost
 from hpc_mpi.results.describe import describe_photons, describe_pulse
+from hpc_mpi.results.table_result import TableResult
 from hpc_mpi.storage.header import Header
 from hpc_mpi.systems.system import system_of
 
@@ -40,7 +42,9 @@ _SECONDS_PER_TIME, _SECONDS_PER_FILTERED_SPLINE = 2e-5, 2e-5
 
 
 class Pulses(TableKind):
-    tag, schemes, precedence, result_type = "pulse", ("direct",), 1, PulseResult
+    tag, precedence = "pulse", 1
+    schemes: ClassVar[tuple[str, ...]] = ("direct",)
+    result_type: ClassVar[type[TableResult]] = PulseResult
     field_versions: ClassVar[Mapping[str, int]] = {"excitation_error": 3}
     keys: ClassVar[Mapping[str, tuple[str, ...]]] = {
         "light": ("pulse",),
@@ -55,7 +59,7 @@ class Pulses(TableKind):
 
     @classmethod
     def misplaced(cls, table: Section, key: str, scheme: str) -> InputError:
-        return InputError(f'Pulses are for light.scheme = "direct", not "{scheme}". Remove one of the two.')
+        return InputError(f'light.scheme = "{scheme}" has steady light, and takes no pulse. Remove one of the two.')
 
     @classmethod
     def read(cls, table: Section, scheme: str, atom: Atom, energies: tuple[float, ...], folder: Path) -> Experiment:
@@ -86,11 +90,17 @@ class Pulses(TableKind):
             job.light, *(f" ({describe_pulse(each)}, {each.intensity:.4g} W/cm²)" for each in job.pulses)
         )
 
+    def typical_pulses(self, asked: Job | Experiment) -> tuple[Pulse, ...]:
+        """Those by which the basis and the cost are judged."""
+        return asked.pulses
+
     def default_shells(self, asked: Experiment, given: dict[str, Any]) -> int:
+        asked = asked._replace(pulses=self.typical_pulses(asked))
         return super().default_shells(asked._replace(energies=_with_wings(asked)), given)
 
     def default_basis(self, asked: Experiment, n_max: int, given: dict[str, Any]) -> Basis:
         """The box need hold no orbit that takes longer than the light lasts."""
+        asked = asked._replace(pulses=self.typical_pulses(asked))
         system, charge = system_of(asked.atom), asked.atom.residual_charge
         span = max(map(abs, asked.pulses[-1].delays)) + _LIT_DURATIONS * sum(each.duration for each in asked.pulses)
         reached, rules = _BOX_PER_ORBIT * (charge**2 * span) ** (2 / 3) if charge else np.inf, system.rules
@@ -98,22 +108,28 @@ class Pulses(TableKind):
         return system.default_basis(asked.light, _with_wings(asked), n_max, given, rules)
 
     def cost(self, job: Job, solver: str) -> Cost:
-        shells, wings = _shells_reached(job), _SOLVED_WINGS * sum(pulse.spread for pulse in job.pulses)
+        pulses, times = self.typical_pulses(job), _checked_times(job, self.time_count(job))
+        shells, wings = self._shells_reached(job), _SOLVED_WINGS * sum(pulse.spread for pulse in pulses)
         k = wave_numbers(job.atom, job.light, np.array([job.energies[0] - wings, job.energies[-1] + wings]))
         turns = np.mean([np.ptp(k[step.node]) for step in chain_of(job.atom, job.light)[1:]]) * job.basis.r0
         snapshots = float(FEWEST_SNAPSHOTS + _SNAPSHOTS_PER_RADIAN * turns * shells**_SNAPSHOTS_PER_SHELL_POWER)
         snapshots = min(snapshots, len(job.energies) * 2 * FEWEST_SNAPSHOTS * shells)
-        seconds = _SECONDS_PER_TIME * _times(job) + _SECONDS_PER_FILTERED_SPLINE * job.basis.splines * shells**2
-        return reduced_cost(job, solver, snapshots, (SMALL_SOLVE_SECONDS + seconds) * len(job.pulses[-1].delays))
+        seconds = _SECONDS_PER_TIME * times + _SECONDS_PER_FILTERED_SPLINE * job.basis.splines * shells**2
+        return reduced_cost(job, solver, snapshots, (SMALL_SOLVE_SECONDS + seconds) * len(pulses[-1].delays))
+
+    def time_count(self, job: Job) -> int:
+        """How many sample the fields at the longest delay."""
+        omegas, delay = job.light.photon_energies(job.energies[0]), max(job.pulses[-1].delays, key=abs)
+        return sample_count(job.pulses, omegas, job.light.processes[-1].node, delay)
 
     def first_facts(self, job: Job) -> dict[str, Any]:
-        return {"shells": _shells_reached(job)} | super().first_facts(job)
+        return {"shells": self._shells_reached(job)} | super().first_facts(job)
 
     def record_fields(self, job: Job, facts: dict[str, Any]) -> list[tuple[Any, ...]]:
         return RecordAxes(Layout(job, **facts)).fields
 
     def continued(self, job: Job, facts: dict[str, Any]) -> Job:
-        if (shells := _shells_reached(job)) > facts["shells"]:
+        if (shells := self._shells_reached(job)) > facts["shells"]:
             raise InputError(
                 f"These energies open the ion's shell n = {shells}, which the stored sweep has no room for. "
                 "Write them to another file with -o."
@@ -123,6 +139,11 @@ class Pulses(TableKind):
     def solver(self, header: Header, resources: Resources) -> PointSolver:
         return PulseSolver(header, resources)
 
+    def _shells_reached(self, job: Job) -> int:
+        wings = _REACHED_WINGS * job.light.order * max(pulse.spread for pulse in self.typical_pulses(job))
+        highest = job.atom.ion.highest_open_shell(highest_energy(job.atom, job.light, np.array(job.energies)) + wings)
+        return int(np.clip(highest, 1, min(job.extraction.n_max, system_of(job.atom).shells_to_store(job))))
+
 
 def _with_wings(asked: Experiment) -> tuple[float, ...]:
     """The photon energies of steady light that would reach as far as the pulses do."""
@@ -130,19 +151,11 @@ def _with_wings(asked: Experiment) -> tuple[float, ...]:
     return tuple(np.unique(np.add.outer(asked.energies, [-width, 0, width]).clip(asked.energies[0] / 2)).tolist())
 
 
-def _times(job: Job) -> int:
-    """How many sample the fields at the longest delay."""
-    omegas, delay = job.light.photon_energies(job.energies[0]), max(job.pulses[-1].delays, key=abs)
-    if (times := sample_count(job.pulses, omegas, job.light.processes[-1].node, delay)) > MOST_TIMES:
-        span = max(abs(delay), *(pulse.duration for pulse in job.pulses)) / FEMTOSECOND
+def _checked_times(job: Job, times: int) -> int:
+    if times > MOST_TIMES:
+        span = max(*map(abs, job.pulses[-1].delays), *(pulse.duration for pulse in job.pulses)) / FEMTOSECOND
         raise InputError(
             f"The pulses span {span:.4g} fs, which for their bandwidth takes {times:,} energies at each step, "
             f"and the limit is {MOST_TIMES:,}. Lower the delay or the chirp, or make the two pulses more alike."
         )
     return times
-
-
-def _shells_reached(job: Job) -> int:
-    wings = _REACHED_WINGS * job.light.order * max(pulse.spread for pulse in job.pulses)
-    highest = job.atom.ion.highest_open_shell(highest_energy(job.atom, job.light, np.array(job.energies)) + wings)
-    return int(np.clip(highest, 1, min(job.extraction.n_max, system_of(job.atom).shells_to_store(job))))

@@ -10,7 +10,7 @@ from hpc_mpi.atoms.ion import Orbital
 from hpc_mpi.chain.layout import Layout
 from hpc_mpi.chain.paths import nodes_of
 from hpc_mpi.job.job import Job
-from hpc_mpi.kinds.pulse.curves import MOST_POINTS, interpolated
+from hpc_mpi.kinds.pulse.curves import MOST_POINTS, finer, interpolated
 from hpc_mpi.physics.light import Node
 from hpc_mpi.physics.symmetry import ORBITAL_LETTERS
 from hpc_mpi.physics.units import field_strength
@@ -19,7 +19,6 @@ ERROR_PARTS = ("basis", "box", "coarse", "inexact", "shells")
 """Each is also the status that it gives."""
 
 _LINE_FIELDS = "electron_energy", "moments", "moments_error"
-_FINER = 4
 
 
 @dataclass(frozen=True)
@@ -89,17 +88,13 @@ def scale(job: Job, node: Node) -> float:
 
 
 def joined_spectrum(record: Array, place: tuple[int, int]) -> tuple[Array, Array, Array]:
-    """Electron energies, moments and their errors, over all shells, at one delay and process.
-
-    The grid is finer than the stored one, so that straight lines between its points are good enough.
-    """
+    """Electron energies, moments and their errors, over all shells, at one delay and process."""
     lines = [
         (x[x > 0], moments[x > 0], errors[x > 0])
         for x, moments, errors in zip(*(record[name][place] for name in _LINE_FIELDS), strict=True)
         if x.any() and not record["failed"]
     ]
-    finer = [np.interp(np.arange(0, len(x) - 0.9, 1 / _FINER), np.arange(len(x)), x) for x, _, _ in lines]
-    energy = np.unique(np.concatenate([np.zeros(0), *finer]))
+    energy = np.unique(np.concatenate([np.zeros(0), *(finer(x) for x, _, _ in lines)]))
     total, error = np.zeros((2, len(energy), record["moments"].shape[-1]))
     for x, moments, errors in lines:
         total += interpolated(x, moments, energy)

@@ -12,6 +12,7 @@ from hpc_mpi.errors import InputError
 from hpc_mpi.kinds.pulse.flags import PULSE_FLAGS
 from hpc_mpi.kinds.pulse.records import ERROR_PARTS, RecordAxes, joined_spectrum, scale
 from hpc_mpi.kinds.pulse.validity import doubts, population
+from hpc_mpi.physics.pulse import Pulse
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 from hpc_mpi.results.arguments import positive
 from hpc_mpi.results.columns import Columns, Options, estimate_columns
@@ -25,6 +26,13 @@ from hpc_mpi.storage.datasets import Group, Variable
 from hpc_mpi.storage.header import Header
 
 DELAY = "delay_fs"
+
+
+def with_intensities(pulses: tuple[Pulse, ...], *intensities: float | None) -> tuple[Pulse, ...]:
+    return tuple(
+        pulse if new is None else replace(pulse, intensity=positive(new, "intensity", "W/cm²"))
+        for pulse, new in zip(pulses, intensities, strict=False)
+    )
 
 
 class PulseResult(TableResult):
@@ -109,10 +117,7 @@ class PulseResult(TableResult):
         """The same at other peak intensities in W/cm², with no solve. None keeps one as it is."""
         if second_intensity is not None and len(self.job.pulses) == 1:
             raise InputError("This sweep has one colour: leave out the second intensity.")
-        pulses = tuple(
-            pulse if new is None else replace(pulse, intensity=positive(new, "intensity", "W/cm²"))
-            for pulse, new in zip(self.job.pulses, (intensity, second_intensity), strict=False)
-        )
+        pulses = with_intensities(self.job.pulses, intensity, second_intensity)
         return self._changed(replace(self._header, job=replace(self.job, pulses=pulses)), self._process)
 
     def _of_process(self, which: int | str) -> "PulseResult":

@@ -16,7 +16,7 @@ from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.scratch import Scratch
 
 
-class PulseSolver(RecordSolver):
+class SpectraSolver(RecordSolver):
     is_averaged = True
 
     def prepare(self) -> dict[str, Any]:
@@ -25,6 +25,12 @@ class PulseSolver(RecordSolver):
         self._twin = Spectra(self.in_twin, shells) if self.twin.weight else self._own
         return {"initial_energy": self._own.layout.initial_energy}
 
+    @property
+    def _iterations(self) -> int:
+        return sum(space.iterations for space in self._own.chain.spaces)
+
+
+class PulseSolver(SpectraSolver):
     def fill(self, record: Array, omega: float) -> None:
         for each in (self._own, self._twin):
             each.make_room()
@@ -53,10 +59,6 @@ class PulseSolver(RecordSolver):
     def _scratch(self) -> Scratch | None:
         """A scan keeps each delay as it ends."""
         return self.resources.scratch if len(self.header.job.pulses[-1].delays) > 1 else None
-
-    @property
-    def _iterations(self) -> int:
-        return sum(space.iterations for space in self._own.chain.spaces)
 
     def _at_delay(self, record: Array, omega: float, index: int) -> None:
         own, twin, axes = self._own, self._twin, RecordAxes(self._own.layout)

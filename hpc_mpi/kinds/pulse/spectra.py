@@ -40,8 +40,8 @@ class Spectra:
         bound = engine.bound_state(shells)
         self.layout = Layout(engine.job, shells, bound.energy)
         self.chain = PulsedChain(self.layout, engine, bound, engine.allowance.tolerance)
-        self._filters, self._axes = Filters(self.layout, engine.operators.splines), RecordAxes(self.layout)
-        self._accuracy = min(_AREA_PER_INTERVAL, engine.job.basis.accuracy / 3) * engine.system.slack
+        self.filters, self._axes = Filters(self.layout, engine.operators.splines), RecordAxes(self.layout)
+        self.accuracy = min(_AREA_PER_INTERVAL, engine.job.basis.accuracy / 3) * engine.system.slack
 
     def make_room(self) -> None:
         """What served the energies behind is of little use ahead."""
@@ -54,17 +54,18 @@ class Spectra:
 
     def evolutions(self, omega: float, delay: float, with_check: bool) -> list[Evolution]:
         job = self.layout.job
-        settings = job.pulses, job.light.photon_energies(omega), job.light.processes[-1].node, delay, job.light.gauge
+        last = job.light.processes[-1].node
+        settings = job.pulses, job.light.photon_energies(omega), last, delay, job.light.gauge
         grids = (Times(*settings, coarse) for coarse in (False, True)[: 1 + with_check])
-        return [self.chain.evolve(omega, times, grow=not index) for index, times in enumerate(grids)]
+        return [self.chain.evolve(omega, times, last, grow=not index) for index, times in enumerate(grids)]
 
     def line(self, omega: float, evolutions: list[Evolution], node: Node, shell: int) -> Line | None:
         """None if it is closed."""
-        layout, steps = self.layout, [step for step in self.layout.steps_at(node) if len(self._rows(step, shell))]
+        layout, steps = self.layout, [step for step in self.layout.steps_at(node) if len(self.rows(step, shell))]
         centre = float(layout.energy(node, omega) - layout.thresholds[shell])
         if not steps or (grid := _first_grid(evolutions[0].times, evolutions[0].strength(steps), centre)) is None:
             return None
-        rows, beats = np.hstack([self._rows(step, shell) for step in steps]), self._filters.beats(node, shell, omega)
+        rows, beats = np.hstack([self.rows(step, shell) for step in steps]), self.filters.beats(node, shell, omega)
         largest = 0.0
 
         def moments(electron: Array) -> Array:
@@ -72,22 +73,22 @@ class Spectra:
             sizes = [norms(evolutions[0].at_real_energies(step, electron - centre)[:, :PROBES]) for step in steps]
             largest, parts = max(largest, np.max(sizes)), []
             for step, size in zip(steps, sizes, strict=True):
-                readers = self._readers(step, shell, electron, beats, size / largest)
+                readers = self.readers(step, shell, electron, beats, size / largest)
                 sources = [each.at_real_energies(step, electron - centre)[:, PROBES:] for each in evolutions]
                 parts.append(np.stack(sources, axis=1) @ readers)
             return self._moments(rows, np.concatenate(parts, axis=-1).reshape(-1, len(rows))).reshape(len(electron), -1)
 
-        return Line(sampled(moments, grid, self._accuracy, len(self._axes.kappas)), beats)
+        return Line(sampled(moments, grid, self.accuracy, len(self._axes.kappas)), beats)
 
-    def _rows(self, step: int, shell: int) -> Array:
+    def rows(self, step: int, shell: int) -> Array:
         return np.flatnonzero((self.layout.step_of_wave == step) & (self.layout.shell_of_wave == shell))
 
-    def _readers(self, step: int, shell: int, electron: Array, beats: float, weights: Array) -> Array:
+    def readers(self, step: int, shell: int, electron: Array, beats: float, weights: Array) -> Array:
         """[energy, vector, wave]: times a source, they give the amplitudes B."""
-        layout, atom, rows = self.layout, self.layout.job.atom, self._rows(step, shell)
+        layout, atom, rows = self.layout, self.layout.job.atom, self.rows(step, shell)
         waves = tuple(layout.waves[row] for row in rows)
         barriers, mixing = atom.ion.eigenchannels(layout.steps[step].symmetry.L, waves)
-        filters = self._filters(np.sqrt(2 * electron / atom.reduced_mass), barriers, [wave.l for wave in waves], beats)
+        filters = self.filters(np.sqrt(2 * electron / atom.reduced_mass), barriers, [wave.l for wave in waves], beats)
         return self.chain.readers(step, electron + layout.thresholds[shell], rows, mixing, filters, weights) @ mixing.T
 
     def _moments(self, rows: Array, waves: Array) -> Array:
@@ -102,14 +103,19 @@ class Spectra:
 
 
 def _first_grid(times: Times, strength: Array, centre: float) -> Array | None:
-    """Electron energies wherever the source has any, and close enough for the time that it lasts."""
-    energies, sizes = centre + times.detunings, norms(times.to_detunings(strength))
-    step = abs(times.detunings[1])
+    sizes = norms(times.to_detunings(strength))
+    lasting = np.ptp(times.t[norms(strength) > 1e-3 * norms(strength).max()])
+    return even_grid(centre + times.detunings, sizes, abs(times.detunings[1]), lasting)
+
+
+def even_grid(
+    energies: Array, sizes: Array, step: float, lasting: float, ends: tuple[float, float] = (0.0, np.inf)
+) -> Array | None:
+    """Electron energies within the `ends` wherever a source has any, and close enough for the time that it lasts."""
     above = sizes * (energies > 0)
     if not above.max() > _FAINTEST_TAIL * sizes.max():
         return None
     reached = energies[above > max(_FAINT_WING * above.max(), 1e-3 * _FAINTEST_TAIL * sizes.max())]
-    low, high = reached.min() - step, reached.max() + step
-    lasting = np.ptp(times.t[norms(strength) > 1e-3 * norms(strength).max()])
+    low, high = reached.min() - step, min(reached.max() + step, ends[1])
     count = int(np.clip((high - low) * lasting / np.pi, 16, MOST_POINTS // 3))
-    return np.linspace(max(low, _SLOWEST * (high - low)), high, count + 1)
+    return np.linspace(max(low, ends[0], _SLOWEST * (high - low)), high, count + 1)

@@ -26,16 +26,18 @@ _FAINTEST_KICK = 1e-8  # of the field
 _ZERO_FREQUENCY = 1e-7  # of the carrier
 
 
-def sample_count(pulses: Sequence[Pulse], omegas: Array, photons: Node, delay: float, coarse: bool = False) -> int:
-    band = sum(pulse.half_band(count) for pulse, count in zip(pulses, photons, strict=True))
-    period = np.ptp(_ends(pulses, omegas, delay)) / 2 * (_COARSE_PERIOD * _COARSE_BAND if coarse else _PERIOD)
+def sample_count(
+    pulses: Sequence[Pulse], omegas: Array, photons: Node, delay: float, coarse: bool = False, spare: float = 0.0
+) -> int:
+    band = sum(pulse.half_band(count) for pulse, count in zip(pulses, photons, strict=True) if count)
+    period = (np.ptp(_ends(pulses, omegas, delay)) / 2 + spare) * (_COARSE_PERIOD * _COARSE_BAND if coarse else _PERIOD)
     return int(band * period / np.pi) + 1
 
 
 def _ends(pulses: Sequence[Pulse], omegas: Array, delay: float) -> Array:
     """[colour, start or stop]."""
     halves = np.array([pulse.half_length for pulse in pulses]) + _MARGIN / abs(omegas)
-    return np.array([0, delay])[: len(pulses), None] + halves[:, None] * [-1, 1]
+    return delay * (np.arange(len(pulses)) == 1)[:, None] + halves[:, None] * [-1, 1]
 
 
 class Times:
@@ -43,24 +45,33 @@ class Times:
 
     In the velocity form `fields` are vector potentials. The area of a pulse's field would leave one that never ends, so
     that part, the *kick*, stays an electric field: H = (p + A)²/2 + V + kick·r. Only a pulse of few cycles has `kicks`.
+    With `spare` time before and after the light, the fields may be `delayed` by as much.
     """
 
     def __init__(
-        self, pulses: Sequence[Pulse], omegas: Array, photons: Node, delay: float, gauge: str, coarse: bool = False
+        self,
+        pulses: Sequence[Pulse],
+        omegas: Array,
+        photons: Node,
+        delay: float,
+        gauge: str,
+        coarse: bool = False,
+        spare: float = 0.0,
     ) -> None:
         ends = _ends(pulses, omegas, delay)
-        half, self._count = np.ptp(ends) / 2, next_fast_len(sample_count(pulses, omegas, photons, delay, coarse))
+        half = np.ptp(ends) / 2 + spare
+        self._count = next_fast_len(sample_count(pulses, omegas, photons, delay, coarse, spare))
         self.step = half * (_COARSE_PERIOD if coarse else _PERIOD) / self._count
         every = (np.arange(self._count) - self._count // 2) * self.step
         self.detunings = 2 * np.pi * np.fft.fftfreq(self._count, self.step)
         self.epsilon, fields = _DAMPING / half, []
-        for pulse, omega, (start, stop) in zip(pulses, omegas, ends - ends.min() - half, strict=True):
+        for pulse, omega, (start, stop) in zip(pulses, omegas, ends - ends.min() - half + spare, strict=True):
             t = every - (start + stop) / 2
             field = self._envelope(pulse, t) / 2
             field = field if omega > 0 else field.conj()
             parts = (field, 0 * field) if gauge == "length" else self._potential_and_kick(field, omega, t, stop - start)
             fields.append(np.array(parts) * (every > start) * (every < stop))
-        self._lit = np.any(fields, axis=(0, 1))
+        self._lit = abs(every) < half if spare else np.any(fields, axis=(0, 1))
         self.t, (self.fields, self.kicks) = every[self._lit], np.swapaxes(fields, 0, 1)[..., self._lit]
         self.damping = np.exp(-self.epsilon * self.t)
 
@@ -89,6 +100,10 @@ class Times:
 
     def to_times(self, terms: Array) -> Array:
         return np.fft.fft(terms, axis=0)[self._lit]
+
+    def delayed(self, field: Array, delays: Array) -> Array:
+        """[t, delay]."""
+        return self.to_times(self.to_detunings(field)[:, None] * np.exp(1j * np.outer(self.detunings, delays)))
 
     def transform(self, detunings: Array, damped: Array) -> Array:
         """∫ exp(iΔt) x(t) dt at real energies."""

@@ -1,5 +1,7 @@
 """Where the lowest order of one process stops being the whole truth in a pulse."""
 
+from typing import Any
+
 import numpy as np
 
 from hpc_mpi.arrays import Array
@@ -15,6 +17,7 @@ from hpc_mpi.physics.units import LIGHT_SPEED
 LARGEST_DEPLETION = 0.05
 # Of the bandwidth. Off resonance a shift only moves the spectrum, and on one it changes the yield.
 LARGEST_SHIFT, LARGEST_SHIFT_ON_RESONANCE = 0.3, 0.03
+SHIFT_PER_PONDEROMOTIVE = 1.5  # what an excited level is taken to move by, in ponderomotive energies
 _STAYS_EXCITED = 0.01  # of the largest population: then it was real, and did not just follow the field
 
 
@@ -31,14 +34,24 @@ def population(axes: RecordAxes, records: Array, final: Node) -> tuple[Array, Ar
 
 def doubts(axes: RecordAxes, records: Array, final: Node) -> dict[str, Array]:
     """The test for each status that no setting cures, as [energy, delay]. The gravest comes first."""
+    return doubts_in_light(axes, records, final) | {"overlap": is_overlapped(axes, records, final)}
+
+
+def doubts_in_light(
+    axes: RecordAxes, records: Any, final: Node, of_phase: bool = False, may_shift: bool = False
+) -> dict[str, Array]:
+    """Those that need only the `photon_energy`, the `excitation` and the yields in the `totals`.
+
+    Those `of_phase` let the electron be shaken twice as much. If levels `may_shift`, the caller judges that.
+    """
     layout, job, omega = axes.layout, axes.layout.job, records["photon_energy"]
     atom, fields, photons = job.atom, field_amplitudes(job), abs(job.light.photon_energies(omega))
     bandwidth, widest = (FWHM_PER_DEVIATION * pick(pulse.spread for pulse in job.pulses) for pick in (min, max))
     ponderomotive = (fields / (2 * photons)) ** 2
     lost, shift = (each[:, None] for each in from_initial_state(layout, omega, final))
-    shift = shift + 1.5 * ponderomotive.sum(axis=1, keepdims=True)
+    shift = shift + SHIFT_PER_PONDEROMOTIVE * ponderomotive.sum(axis=1, keepdims=True)
     held, real = {final: scale(job, final) * records["totals"][:, :, axes.place_of(final), 0]}, {}
-    is_resonant, is_drained, is_dressed, decays = np.zeros((4, len(records), len(axes.delays)), bool)
+    is_resonant, is_drained, is_dressed, decays = np.zeros((4, len(omega), len(axes.delays)), bool)
     for place, node in enumerate(axes.passed_nodes):
         largest, left, shifted = scale(job, node) * np.moveaxis(records["excitation"][:, :, place], -1, 0)
         is_bound = (layout.energy(node, omega) < atom.first_threshold + bandwidth)[:, None]
@@ -56,12 +69,12 @@ def doubts(axes: RecordAxes, records: Array, final: Node) -> dict[str, Array]:
     k = np.sqrt(2 * np.maximum(layout.energy(final, omega) - atom.first_threshold, 0))[:, None]
 
     is_shifted = shift > bandwidth * np.where(is_resonant, LARGEST_SHIFT_ON_RESONANCE, LARGEST_SHIFT)
+    is_shaken = shakes_the_electron(fields / (1 + of_phase), photons, k)[:, None]
     return {
         "occupied": layout.passes_full_shell(final, omega, 2 * widest)[:, None],
         "depleted": (lost > LARGEST_DEPLETION) | is_drained | _is_emptied(held, real),
-        "intense": is_shifted | is_dressed | shakes_the_electron(fields, photons, k)[:, None],
+        "intense": (is_shifted & (not may_shift)) | is_dressed | is_shaken,
         "decays": decays,
-        "overlap": is_overlapped(axes, records, final),
     }
 
 

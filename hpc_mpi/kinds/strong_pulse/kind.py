@@ -47,7 +47,7 @@ class StrongPulses(AllOrders):
 
     @classmethod
     def misplaced(cls, table: Section, key: str, scheme: str) -> InputError:
-        return InputError(f'Pulses are for light.scheme = "direct", not "{scheme}". Remove one of the two.')
+        return InputError(f'light.scheme = "{scheme}" has steady light, and takes no pulse. Remove one of the two.')
 
     @classmethod
     def read(cls, table: Section, scheme: str, atom: Atom, energies: tuple[float, ...], folder: Path) -> Experiment:

@@ -9,7 +9,7 @@ import numpy as np
 from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
 from hpc_mpi.jobfile.pulse.measured.spectrum_file import Spectrum
-from hpc_mpi.physics.pulse import Pulse
+from hpc_mpi.physics.pulse import Pulse, pulse_of_rows
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 
 MOST_ROWS = 4096
@@ -21,12 +21,7 @@ def measured_pulse(path: Path, spectrum: Spectrum, intensity: float, dispersion:
     """Moved to its mean energy and mean time. `dispersion` adds to the second derivative of the phase."""
     energy, field = _on_even_grid(spectrum.ev / HARTREE_EV, spectrum.amplitude, spectrum.phase)
     pulse, notes = _centred(energy, field, intensity), spectrum.notes
-    if pulse.aliased_share > LARGEST_ALIASED_SHARE:
-        raise InputError(
-            f"{path} is too coarse or too noisy: the pulse that it describes does not end in the time that its steps "
-            "can resolve. Give more rows, so that the amplitude and the phase change little from one to the next, "
-            "and check the unit of the phase."
-        )
+    _check_resolved(path, pulse)
     if dispersion:
         added, before = f"{dispersion / FEMTOSECOND**2:.6g} fs²", pulse.duration / FEMTOSECOND
         pulse = _centred(*_dispersed(*pulse.rows, dispersion), intensity)
@@ -43,12 +38,33 @@ def measured_pulse(path: Path, spectrum: Spectrum, intensity: float, dispersion:
     return replace(pulse, notes="\n".join(notes))
 
 
+def measured_train(path: Path, spectrum: Spectrum, intensity: float, dispersion: float = 0.0) -> Pulse:
+    """It keeps the file's zero of time, and its detunings are the photon energies. Its rows give a peak field of 1."""
+    if spectrum.ev[0] <= 0:
+        raise InputError(f"{path} is a train, which stays where it is: give its photon energies, not their detunings.")
+    energy, field = _on_even_grid(spectrum.ev / HARTREE_EV, spectrum.amplitude, spectrum.phase, keep_time=True)
+    if dispersion:
+        mean = np.average(energy, weights=abs(field) ** 2)
+        detuning, field = _dispersed(energy - mean, field, dispersion)
+        energy = mean + detuning
+    _check_resolved(path, train := pulse_of_rows(energy, field, intensity))
+    notes = [*spectrum.notes, f"{path.name} was taken to be the whole train, and the intensity its highest peak."]
+    return replace(pulse_of_rows(energy, field / train.peak_of_rows, intensity), notes="\n".join(notes))
+
+
+def _check_resolved(path: Path, pulse: Pulse) -> None:
+    if pulse.aliased_share > LARGEST_ALIASED_SHARE:
+        raise InputError(
+            f"{path} is too coarse or too noisy: the pulse that it describes does not end in the time that its steps "
+            "can resolve. Give more rows, so that the amplitude and the phase change little from one to the next, "
+            "and check the unit of the phase."
+        )
+
+
 def _centred(energy: Array, field: Array, intensity: float) -> Pulse:
     mean = np.average(energy, weights=abs(field) ** 2)
     field *= np.exp(-1j * np.angle(np.vdot(field[:-1], field[1:])) * np.arange(len(field)))
-    rows = np.column_stack([energy - mean, abs(field), np.angle(field)]).tolist()
-    pulse = Pulse("measured", 0.0, intensity, spectrum="\n".join(" ".join(f"{x:.10e}" for x in row) for row in rows))
-    return replace(pulse, duration=float(f"{pulse.measured_duration:.6g}"))
+    return pulse_of_rows(energy - mean, field, intensity)
 
 
 def _dispersed(detuning: Array, field: Array, dispersion: float) -> tuple[Array, Array]:
@@ -61,7 +77,7 @@ def _dispersed(detuning: Array, field: Array, dispersion: float) -> tuple[Array,
     return finer, make_interp_spline(detuning, field, 5)(finer) * np.exp(0.5j * dispersion * finer**2)
 
 
-def _on_even_grid(energy: Array, amplitude: Array, phase: Array) -> tuple[Array, Array]:
+def _on_even_grid(energy: Array, amplitude: Array, phase: Array, keep_time: bool = False) -> tuple[Array, Array]:
     """Rows that are even but for their rounding stay as they are."""
     from scipy.interpolate import make_interp_spline
 
@@ -72,4 +88,5 @@ def _on_even_grid(energy: Array, amplitude: Array, phase: Array) -> tuple[Array,
     even, field = np.linspace(energy[0], energy[-1], count), amplitude * np.exp(1j * phase)
     # The slope of the phase only moves the pulse in time, and a spline follows the field better without it.
     slope = np.average(np.diff(np.unwrap(phase)) / np.diff(energy), weights=amplitude[1:] ** 2)
-    return even, make_interp_spline(energy, field * np.exp(-1j * slope * energy), 5)(even)
+    field = make_interp_spline(energy, field * np.exp(-1j * slope * energy), 5)(even)
+    return even, field * np.exp(1j * slope * even) if keep_time else field

@@ -11,6 +11,7 @@ from hpc_mpi.kinds.ionization.analysis.shells import of_shell
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.results.nature import WIDEST_BETA, passes_split_line
+from hpc_mpi.results.shells import shell_of_hole
 
 _LARGEST_OF_ONE_SHELL = 0.6  # what is more than this lies in other states of the ion
 _SHARE_OF_TOTAL = 0.02  # what the model lacks fills in the minimum of a weak shell
@@ -67,10 +68,7 @@ def floor_of(sweep: TabulatedSweep, table: Table, hole: Orbital | None) -> Array
 
 
 def shell_in(sweep: TabulatedSweep, hole: Orbital | None) -> int | None:
-    """The number of that shell in a model, if it has several and this among them."""
-    ion = sweep.layout.job.atom.ion
-    shells = ion.shells_with_series if ion.has_named_shells else []
-    return next((shell for shell in shells if ion.states(shell) == [hole]), None)
+    return shell_of_hole(sweep.layout.job.atom.ion, hole)
 
 
 def table_in(sweep: TabulatedSweep, process: str, shell: int | None) -> Table:

@@ -8,7 +8,6 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
 from hpc_mpi.kinds.ionization.analysis import derived
 from hpc_mpi.kinds.ionization.analysis.against_nature import by_shell
-from hpc_mpi.kinds.ionization.analysis.shells import chosen_shell
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.physics.channels import Channel
@@ -16,6 +15,7 @@ from hpc_mpi.physics.units import HARTREE_EV, cross_section_in_cm, photon_energy
 from hpc_mpi.results.arguments import angles
 from hpc_mpi.results.columns import Columns, Directions, Options, estimate_columns
 from hpc_mpi.results.estimate import Estimate
+from hpc_mpi.results.shells import chosen_shell
 
 
 def chosen_columns(sweep: TabulatedSweep, table: Table, options: Options) -> tuple[Columns, Array]:
@@ -23,6 +23,7 @@ def chosen_columns(sweep: TabulatedSweep, table: Table, options: Options) -> tup
     columns, status = channel_columns(table) if options.channels else total_columns(sweep, table), table.status
     if options.spectrum:
         raise InputError("--spectrum needs a job with [light.pulse]. In steady light each channel has one energy.")
+    _refuse_for_pulses(options, "delay", "n_core")
     if options.crossings:
         raise InputError('--crossings needs a job with light.scheme = "response".')
     if options.channels and any(options[1:]):
@@ -43,6 +44,11 @@ def chosen_columns(sweep: TabulatedSweep, table: Table, options: Options) -> tup
         status = estimate.status
         columns |= estimate_columns(name, estimate) | {f"{name}_status": status}
     return columns, status
+
+
+def _refuse_for_pulses(asked: Options | Directions, *names: str) -> None:
+    if given := [name for name in names if getattr(asked, name)]:
+        raise InputError(f"--{given[0].replace('_', '-')} needs a job with [light.pulse]. This one has steady light.")
 
 
 def total_columns(sweep: TabulatedSweep, table: Table) -> Columns:
@@ -98,6 +104,7 @@ def channel_columns(table: Table) -> Columns:
 
 def interference_columns(sweep: TabulatedSweep, asked: Directions) -> tuple[Columns, Array]:
     """A row for each energy, and for each phase or direction. With the status of each energy."""
+    _refuse_for_pulses(asked, "spectrum", "delay")
     if asked.phi and asked.theta is None:
         raise InputError("--phi needs --theta. Without both, the sum is over all directions.")
     axis, estimates = (_of_sideband if sweep.layout.job.light.scheme == "rabbitt" else _of_harmonic)(sweep, asked)

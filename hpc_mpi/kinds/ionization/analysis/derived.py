@@ -10,17 +10,17 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.ion import Orbital
 from hpc_mpi.kinds.ionization.analysis import distributions, interference, rates, wigner
 from hpc_mpi.kinds.ionization.analysis.against_nature import floor_of, judged, shell_in, table_in
-from hpc_mpi.kinds.ionization.analysis.interference import Sideband
-from hpc_mpi.kinds.ionization.analysis.shells import not_open
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.flags import OF_THE_MODEL, SOUND
+from hpc_mpi.results.shells import not_open
+from hpc_mpi.results.sideband import PHASE_OF_THE_CORE, Sideband, attoseconds_per_radian
 
 Measure = Callable[[TabulatedSweep, int | None], Array]
 """Of a sweep and one of its shells."""
 
-_DELAY_OF_THE_CORE, _PHASE_OF_THE_CORE = 50.0, 0.25  # as and rad: the size of what the other electrons do to a delay
+_DELAY_OF_THE_CORE = 50.0  # as: the size of what the other electrons do to a delay
 _LONGEST_DELAY = 1e4  # as
 
 
@@ -74,8 +74,8 @@ def sideband(sweep: TabulatedSweep, theta: Array | None, phi: Array, shell: int 
             np.exp(1j * (interference.sideband(each, theta, phi, shell)[0].value - phase.value))
         )
 
-    phase = _as_value(sweep, "absorption", shell, phase, beside_own, _PHASE_OF_THE_CORE, np.pi)
-    of_delay = phase.model_error * interference.attoseconds_per_radian(sweep.layout.job.light)
+    phase = _as_value(sweep, "absorption", shell, phase, beside_own, PHASE_OF_THE_CORE, np.pi)
+    of_delay = phase.model_error * attoseconds_per_radian(sweep.layout.job.light)
     return Sideband(phase, delay._replace(status=phase.status, model_error=of_delay if phase.is_of_model else None))
 
 

@@ -12,24 +12,17 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
 from hpc_mpi.job.job import Job
 from hpc_mpi.kinds.ionization.analysis.rates import rate
-from hpc_mpi.kinds.ionization.analysis.shells import not_open, shell_columns
+from hpc_mpi.kinds.ionization.analysis.shells import shell_columns
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.physics.channels import Channel
 from hpc_mpi.physics.light import Light
 from hpc_mpi.physics.observables import asymmetry, emission_amplitudes
-from hpc_mpi.physics.units import TIME_S, field_strength
+from hpc_mpi.physics.units import field_strength
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.flags import first_doubt
-
-LARGEST_TRUSTED_PHASE_ERROR = 0.1
-
-
-class Sideband(NamedTuple):
-    """The sideband goes as cos(2δτ − phase), with τ the delay of the dressing field. `delay` is phase/2δ."""
-
-    phase: Estimate  # rad
-    delay: Estimate  # attoseconds
+from hpc_mpi.results.shells import not_open
+from hpc_mpi.results.sideband import LARGEST_TRUSTED_PHASE_ERROR, Sideband, attoseconds_per_radian
 
 
 class _Paths(NamedTuple):
@@ -85,11 +78,6 @@ def sideband(sweep: TabulatedSweep, theta: Array | None, phi: Array, shell: int 
     weak = ~(error <= LARGEST_TRUSTED_PHASE_ERROR).all(axis=tuple(range(1, error.ndim)))
     status = first_doubt(paths.status, np.where(weak, "weak", "ok"))
     return Sideband(Estimate(phase, error, status), Estimate(phase * per_radian, error * per_radian, status))
-
-
-def attoseconds_per_radian(light: Light) -> float:
-    assert light.second is not None
-    return TIME_S * 1e18 / (2 * light.second.energy)
 
 
 def two_colour_beta(

@@ -6,8 +6,6 @@ import numpy as np
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.atoms.ion import Ion
-from hpc_mpi.errors import InputError
-from hpc_mpi.jobfile.values import alternatives
 from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.physics.observables import asymmetry
 from hpc_mpi.results.flags import LARGEST_TRUSTED_ERROR, OF_THE_MODEL
@@ -15,30 +13,10 @@ from hpc_mpi.results.flags import LARGEST_TRUSTED_ERROR, OF_THE_MODEL
 _BY_CHANNEL = "sigma_by_channel", "sigma_error_by_channel", "electron_energy", "amplitude", "amplitude_error"
 
 
-def chosen_shell(ion: Ion, n_core: int | None, name: str | None) -> int | None:
-    """From either way to ask for it. None is the first."""
-    names = {ion.name_of(shell): shell for shell in ion.shells_with_series} if ion.has_named_shells else {}
-    if name is None and (n_core in (None, 1) or not names):
-        return None if n_core == 1 else n_core
-    if not names:
-        raise InputError(
-            'A shell is chosen by name only with atom.model = "rpae". In a model potential atom.state chooses it, '
-            "and for two electrons n_core does."
-        )
-    if n_core is not None or str(name).strip().lower() not in names:
-        raise InputError(f"Choose the shell by its name alone: {alternatives(names)}.")
-    return names[str(name).strip().lower()]
-
-
 def shell_columns(ion: Ion, table: Table, shell: int | None) -> Array:
     """The places of its channels. There are none if it is closed throughout the sweep."""
     shells = np.array([ion.shell_of(*channel[:2]) for channel in table.channels])
     return np.flatnonzero(shells == (shells.min() if shell is None else shell))
-
-
-def not_open(ion: Ion, shell: int | None) -> InputError:
-    name = ion.name_of(shell or 1) if ion.has_named_shells else f"n = {shell}"
-    return InputError(f"The ion's shell {name} is not open in this sweep. Choose a lower one, or raise light.energy.")
 
 
 def of_shell(ion: Ion, table: Table, shell: int) -> Table:

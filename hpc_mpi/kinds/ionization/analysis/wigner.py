@@ -6,13 +6,14 @@ from scipy.special import digamma, loggamma
 from hpc_mpi.arrays import Array
 from hpc_mpi.basis.error_formulas import phase_drift
 from hpc_mpi.errors import InputError
-from hpc_mpi.kinds.ionization.analysis.shells import not_open, shell_columns
+from hpc_mpi.kinds.ionization.analysis.shells import shell_columns
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.tables import Table, tabulate
 from hpc_mpi.physics.observables import emission_amplitudes
 from hpc_mpi.physics.units import TIME_S
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.flags import first_doubt
+from hpc_mpi.results.shells import not_open
 
 FEWEST_POINTS, STENCIL = 4, 7
 TRUSTED_ERROR_AS, TRUSTED_SHARE = 0.5, 0.03

@@ -5,7 +5,6 @@ from typing import Any
 from hpc_mpi.errors import InputError
 from hpc_mpi.kinds.ionization.analysis.against_nature import by_shell
 from hpc_mpi.kinds.ionization.analysis.radial import RadialFunctions
-from hpc_mpi.kinds.ionization.analysis.shells import chosen_shell
 from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.kinds.ionization.figure import details, panels
@@ -13,6 +12,7 @@ from hpc_mpi.kinds.ionization.figure.two_colours import Intensities, phase_panel
 from hpc_mpi.results.describe import describe_job
 from hpc_mpi.results.figures import drawing, name_models
 from hpc_mpi.results.result import FigurePath
+from hpc_mpi.results.shells import chosen_shell
 
 
 def require_points(sweep: TabulatedSweep) -> None:

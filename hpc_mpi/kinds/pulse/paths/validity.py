@@ -1,0 +1,124 @@
+"""Where the paths of lowest order stop being the whole truth."""
+
+import numpy as np
+
+from hpc_mpi.arrays import Array
+from hpc_mpi.chain.layout import Layout
+from hpc_mpi.kinds.pulse.errors import PER_RESIDUAL
+from hpc_mpi.kinds.pulse.flags import PULSE_FLAGS
+from hpc_mpi.kinds.pulse.paths.light import alone, is_rabbitt
+from hpc_mpi.kinds.pulse.paths.line import Line
+from hpc_mpi.kinds.pulse.paths.lines import Lines
+from hpc_mpi.kinds.pulse.paths.measures import each_alone
+from hpc_mpi.kinds.pulse.paths.records import MAIN
+from hpc_mpi.kinds.pulse.records import RecordAxes, field_amplitudes, scale
+from hpc_mpi.kinds.pulse.validity import LARGEST_DEPLETION, SHIFT_PER_PONDEROMOTIVE, doubts_in_light
+from hpc_mpi.results.estimate import Estimate
+from hpc_mpi.results.flags import LARGEST_TRUSTED_ERROR, Flag, first_flag
+from hpc_mpi.results.sideband import LARGEST_TRUSTED_PHASE_ERROR
+
+LARGEST_TURN = 0.25  # a level's shift times its dwell time, which is 2/Γ in long pulses
+
+PATH_FLAGS = PULSE_FLAGS | {
+    "weak": Flag("so few electrons come here, or the paths cancel so well, that the error is too large."),
+    "shifted": Flag("the light moves a level on the way by too much of its width.", "Lower the intensity."),
+    "overlap": Flag(
+        "the wings of the harmonics reach into the sideband, and what the laser does to them is left out.",
+        "Make the harmonics longer.",
+    ),
+}
+
+_GRAVEST_FIRST = "occupied", "depleted", "shifted", "intense", "decays"
+
+
+def status_of(lines: Lines, found: dict[str, Estimate], delays: Array, of_phase: bool) -> Array:
+    """For each number that was `found`. The axes are the record, perhaps the electron's energy, the delay, and any."""
+    sizes, (distinct, places) = found["electrons"], np.unique(delays, return_inverse=True)
+    status = np.empty(sizes.value.shape, "U12")
+    for index, (size, error) in enumerate(zip(sizes.value, sizes.error, strict=True)):
+        line = lines[index]
+        is_resolved = line.points is not None
+        shape = (-1, *[1] * (size.ndim - is_resolved - 1))
+        # A spectrum moves with the threshold, which the phase of the whole sideband does not feel.
+        light = _status_in_light(line, distinct, of_phase, of_phase and not is_resolved)[places].reshape(shape)
+        by_path = {name: value[..., places] for name, (value, _) in each_alone(line, distinct).items()}
+        mean, overlap = (
+            np.reshape(each, (*size.shape[:is_resolved], len(delays), *shape[1:]))
+            for each in (sum(by_path.values()), _is_overlapped(line, list(by_path.values()), of_phase))
+        )
+        if of_phase:
+            rough = "weak", ~(found["phase"].error[index] <= LARGEST_TRUSTED_PHASE_ERROR)
+        else:  # where the paths cancel, the error is judged by their mean
+            least = mean / (4 * np.pi if len(shape) > 1 else 1)
+            rough = (
+                "weak" if is_resolved else _leading_error(line),
+                ~(error <= LARGEST_TRUSTED_ERROR * np.fmax(size, least)),
+            )
+        status[index] = first_flag([(light, light != "ok"), ("overlap", overlap), rough])
+    return status
+
+
+def _leading_error(line: Line) -> str:
+    if line.record["missed"][line.place] > LARGEST_TRUSTED_ERROR / 3:
+        return "coarse"
+    if PER_RESIDUAL * line.record["step_residual"].max() > LARGEST_TRUSTED_ERROR / 3:
+        return "inexact"
+    rows = line.axes.rows(line.shell)[0]
+    own, shift = (np.linalg.norm(line.record[name][rows]) for name in ("amplitudes", "twin_shift"))
+    return (
+        "box" if line.record["cramped"][line.place] else "basis" if shift > LARGEST_TRUSTED_ERROR / 10 * own else "weak"
+    )
+
+
+def _status_in_light(line: Line, delays: Array, of_phase: bool, may_shift: bool) -> Array:
+    """[delay], from the doubts that no setting cures."""
+    if not line.is_open:
+        return np.full(len(delays), "failed" if line.record["failed"] else "closed")
+    shells = (Line(line.axes, line.record, shell) for shell in line.axes.layout.thresholds)
+    yields = [each_alone(each, delays) for each in shells if each.is_open]
+    found = dict.fromkeys(_GRAVEST_FIRST, np.zeros(len(delays), bool))
+    for index, path in enumerate(line.axes.paths[:MAIN]):
+        own = _of_path(
+            line, index, delays, np.sum([each[path.name][0] for each in yields], axis=0), of_phase, may_shift
+        )
+        own["shifted"] = _turn(line, index, delays) > LARGEST_TURN
+        found = {word: found[word] | own[word].ravel() for word in found}
+    return first_flag(found.items())
+
+
+def _is_overlapped(line: Line, sizes: list[Array], of_phase: bool) -> Array:
+    """The harmonics' wings lower the contrast that is seen. A trace holds them, but not the laser's effect on them."""
+    if len(sizes) == MAIN:
+        return np.zeros(sizes[0].shape, bool)
+    laser = line.job.light.photon_energies(0.0)[1]
+    shaken = 2 * line.energy[-1] * (field_amplitudes(line.job)[1] / laser**2) ** 2
+    wings, main = sum(sizes[MAIN:]), sum(sizes[:MAIN])
+    return np.asarray(
+        wings > LARGEST_DEPLETION * main if of_phase else wings * shaken > LARGEST_DEPLETION * (wings + main)
+    )
+
+
+def _of_path(line: Line, index: int, delays: Array, yields: Array, *leniency: bool) -> dict[str, Array]:
+    """Those that it would have as a process of its own."""
+    layout, record = line.axes.layout, line.record
+    job, omega, beams = alone(line.job, line.axes.paths[index], float(record["photon_energy"]), delays.tolist())
+    axes, final = RecordAxes(Layout(job, layout.shells, layout.initial_energy)), job.light.processes[-1].node
+    excitation = np.broadcast_to(record["excitation"][index], (1, len(delays), *record["excitation"].shape[1:]))
+    totals = np.zeros((1, len(delays), len(job.light.processes), 1))
+    totals[0, :, -1, 0] = yields / scale(job, final)
+    own = {"photon_energy": np.array([omega]), "excitation": excitation, "totals": totals}
+    doubts = doubts_in_light(axes, own, final, *leniency)
+    if is_rabbitt(line.job.light):  # the other harmonics ionize too
+        taken = (
+            job.atom.occupancy * scale(job, (1, 0)) * record["excitation"][index, axes.passed_nodes.index((1, 0)), 1]
+        )
+        doubts["depleted"] = doubts["depleted"] | (taken / min(beams.share, 0.5) > LARGEST_DEPLETION)
+    return doubts
+
+
+def _turn(line: Line, index: int, delays: Array) -> Array:
+    """How far the path changes, relatively, as an excited level rises with the ponderomotive energy of each pulse."""
+    job, dwell = line.job, line.axes.delays.between(line.record["dwell"][index], delays)
+    omegas = job.light.photon_energies(float(line.record["photon_energy"]))[:2]
+    shifts = SHIFT_PER_PONDEROMOTIVE * (field_amplitudes(job) / (2 * omegas)) ** 2
+    return np.asarray(shifts @ np.minimum(dwell, [[pulse.duration] for pulse in job.pulses]))
