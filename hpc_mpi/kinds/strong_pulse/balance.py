@@ -91,6 +91,7 @@ def balance(job: Job, twin: Twin, shells: int, order: Order, own: Outcome, other
     by_confinement = area(own.rows, cramped * own.moments[..., 0])
     of_ion, of_shells = float(by_state @ own.doubts[:, 0] + by_confinement.sum()), beyond_shells(job, shells, own)
     freed_error = weight * abs(freed - float(other.freed)) + floor * freed + of_ion + of_shells + by_far_wings(order)
+    freed_error += (order.accuracy * order.amplitude) ** 2 * max(1, order.reach.duration)  # in places that took no part
 
     tail, other_tail = _tail(job, order, own), _tail(twin.job, order, other)
     shares = bars.of_shares(_shares(own.census, tail.share), _shares(other.census, other_tail.share))

@@ -21,6 +21,7 @@ _LARGEST_RIPPLE = 0.01  # αZ/ωR²: what the ion's field at the sphere adds to 
 _BOX_PER_ORBIT, _LARGEST_BOX_FOR_ORBITS = 2.2, 400  # for a level that few photons meet
 _LONG_TAIL, _SHORT_TAIL = 4, 2  # times R0. Rydberg states beyond R0 are counted on it, and its knots grow geometrically
 _BOX_IF_ABSORBING = 105  # times 1/Z, so that the twin still holds every level that a result names
+_TAIL_PHASE, _LONGEST_TAIL = 40, 3000  # of a negative ion, with room for the slow wing of its peak
 _ORDER, _SPACING_SHARE = 8, 0.85  # of one electron, and of its widest spacing
 _PHASE_OF_FIRST_PEAK, _PHASE_OF_FASTEST = 1.3, 2.4  # in one interval
 _PEAK_OF_PAIR = 1e-3  # with two electrons, fainter peaks than this do not set the basis
@@ -42,6 +43,9 @@ def strong_basis(asked: Experiment, n_max: int, given: dict[str, Any]) -> Basis:
     r0 = round_up(r0 * _BOX_PER_DIGIT**digits)
     r0 = given.get("r0", min(r0, LARGEST_R0_SHARE * given.get("r_max", 1e9)))
     box = {"r0": r0, "r_max": r0 * (1 + (_LONG_TAIL if system.is_banded and not is_absorbing else _SHORT_TAIL))}
+    if not atom.residual_charge:  # no Coulomb field shortens a slow wave
+        slowest = sqrt(2 * min(reach.first_peak for reach in reaches))
+        box["r_max"] = max(box["r_max"], r0 + round_up(min(_TAIL_PHASE / slowest, _LONGEST_TAIL)))
     if not system.is_banded:
         absorbed = [atom.rough_binding + reach.highest_energy(_PEAK_OF_PAIR) for reach in reaches]
         return system.default_basis(Light(1), (min(absorbed), max(absorbed)), n_max, box | given)

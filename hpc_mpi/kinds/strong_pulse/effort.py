@@ -17,22 +17,24 @@ _USUAL_FAINT = 1e-6  # where the steps start and stop
 # The rest is fitted to runs of hydrogen, its ion and rubidium.
 _FAINTEST_PLACE = 1e-8
 _MOST_L_OF_PHOTONS, _L_PER_TRADE, _L_PER_LENGTH_PHASE = 5, 1.1, 0.6
-_TURN_PER_STEP, _BANDWIDTHS, _COUPLING_PER_STEP = 4.0, 8.0, 12.0
+_TURN_PER_STEP, _BANDWIDTHS, _STEPS_PER_EXPOSURE, _DEARER_IF_HARD = 4.0, 8.0, 0.7, 2.0
+_MOST_TURNING_PHOTONS = 20  # for each L. In circular light, few are emitted
 _PLACES_PER_STEP = 12  # what a step costs by itself
 _ACTIVE_SHARE = 0.6  # of the places, in the mean over the pulse
 
 
 class Effort(NamedTuple):
-    """`places` are the most that are active at once."""
+    """`places` are the most that are active at once. Of the `steps`, the hard ones are limited by the light's strength."""
 
     enveloped: tuple[bool, ...]
     highest_L: int
     places: float
     steps: float
+    hard_steps: float
 
     @property
     def work(self) -> float:
-        return (_PLACES_PER_STEP + _ACTIVE_SHARE * self.places) * self.steps
+        return (_PLACES_PER_STEP + _ACTIVE_SHARE * self.places) * (self.steps + _DEARER_IF_HARD * self.hard_steps)
 
 
 def least_effort(reach: Reach, gauge: str, basis: Basis) -> Effort:
@@ -67,15 +69,15 @@ def _effort(reach: Reach, gauge: str, basis: Basis, enveloped: tuple[bool, ...])
 
     edges = sorted(beam.delay + side * beam.pulse.half_length_above(_USUAL_FAINT) for beam in shot for side in (-1, 1))
     rate = reach.potential * (k if gauge == "velocity" else max(beam.omega for beam in shot) * basis.r0)
-    slow = sum(beam.potential * min(k, 1) * min(1, beam.quiver + 0.3) for beam in shot) / _COUPLING_PER_STEP
     turns = [_BANDWIDTHS * beam.pulse.spread for beam in shot]
     turns += [2 * beam.omega + rate / 2 for beam, is_own in zip(shot, enveloped, strict=True) if not is_own]
     turns.append(0.0 if any(enveloped) else (reach.atom.rough_binding + reach.highest_energy()) / 2.5)
-    steps = (edges[-1] - edges[0]) * (max(turns) / _TURN_PER_STEP + slow / 2)
-    return Effort(enveloped, highest_L, places, steps if steps < 1e12 else inf)
+    hard = _STEPS_PER_EXPOSURE * sum(beam.potential**2 * beam.pulse.duration for beam in shot)
+    return Effort(enveloped, highest_L, places, (edges[-1] - edges[0]) * max(turns) / _TURN_PER_STEP + hard, hard)
 
 
 def _photon_numbers(reach: Reach, beam: Beam, k: float) -> float:
     further = reach.further_photons(beam, reach.first_peak, _FAINTEST_PLACE)
     alone = len(reach.shot) == 1 or beam.omega == max(each.omega for each in reach.shot)
-    return min(reach.photons(beam), inf if alone else _MOST_L_OF_PHOTONS) + 1.5 * further + 2 + beam.quiver * k
+    count = min(reach.photons(beam), inf if alone else _MOST_L_OF_PHOTONS) + 1.5 * further + 2 + beam.quiver * k
+    return min(count, _MOST_TURNING_PHOTONS) if beam.turns_around_z else count

@@ -23,6 +23,7 @@ from hpc_mpi.kinds.strong_pulse.shell import of_whole_shell, projections_of
 from hpc_mpi.planning.twin import Twin
 
 _ROUGHER_TWIN = 6
+_ROUGHEST, _ROUGHEST_IF_LEARNT = 1e-3, 1e-4  # however little is asked, the twin's steps must still mean something
 _SMALLEST_AMPLITUDE, _LARGEST_FALL = 1e-13, 1e-3
 _TOO_ROUGH, _FAR_TOO_FINE = 4, 40  # the amplitude that the twin was run for, against the one that it found
 
@@ -50,9 +51,10 @@ class StrongSolver(RecordSolver):
     def _fill_shot(self, record: Array, reach: Reach, progress: Progress) -> None:
         job, index = self.header.job, progress.shots
         effort = least_effort(reach, job.light.gauge, job.basis)
+        accuracy = min(job.basis.accuracy, _ROUGHEST if self.own.system.is_banded else _ROUGHEST_IF_LEARNT)
         times, rows, balances = course_times(reach, effort.enveloped, TIMES), None, []
         for m, count in projections_of(reach).items():
-            order = Order(reach, effort, m, job.basis.accuracy, 0.0, times, rows, self._axes.rows)
+            order = Order(reach, effort, m, accuracy, 0.0, times, rows, self._axes.rows)
             order, other = self._in_twin(order, progress)
             own, rows = self._run(self._own, order, progress), order.rows
             balances.append((count, balance(job, self.twin, self._axes.shells, order, own, other)))

@@ -16,8 +16,9 @@ from hpc_mpi.solvers.linear.equation import NotConverged
 
 _SETTLED = 0.003  # of the tolerance: what the iteration may leave, since that adds up from step to step
 _ROUNDING = 2e-11  # of a place. The change to the poles and back loses four digits
-_EASY_PASSES, _MANY_PASSES, _MOST_PASSES = 9, 13, 30
+_FEW_PASSES, _EASY_PASSES, _MANY_PASSES, _MOST_PASSES = 5, 9, 13, 30
 _SAFETY, _ACCEPTED, _MOST_GROWTH, _LEAST_CHANGE = 0.9, 2.0, 1.6, 1.1  # a step that stays keeps its factors
+_AFTER_FAILURE, _BELOW_FAILURE, _FORGETTING = 0.6, 0.7, 1.02  # steps stay below one whose passes led nowhere
 _OVERFULL = 4  # a step is taken again if it fills a place by this much whose neighbours took no part
 _EXPLODED = 1e4
 _SHORTEST_SHARE = 1e-9  # of the pulse
@@ -53,6 +54,7 @@ class Stepper:
         self.places = Places(space.atom, field, highest_L)
         self.places.add([Place((0,) * len(field.drives), space.atom.symmetry, m)])
         self.time, self._length = field.start, min(field.longest_step(field.start), aims.longest_step)
+        self._ceiling = np.inf
         self.state, self._active = space.initial_state()[None], self.places.around(np.zeros(1, int))
 
     def strides(self) -> Iterator[Stride]:
@@ -76,7 +78,7 @@ class Stepper:
             guess = np.repeat(step.state[..., None], STAGES, axis=2)
             stages = guess if stages is None else _padded(stages, guess.shape)
             if not (passes := self._relax(step, stages)):
-                self._length, stages = step.length / 2, None
+                self._length, self._ceiling, stages = _AFTER_FAILURE * step.length, _BELOW_FAILURE * step.length, None
                 continue
             sizes = np.maximum(norms(step.state), norms(stages[..., -1]))
             if not self.places.are_surrounded(sizes > _OVERFULL * self.aims.faint, self._active):
@@ -99,6 +101,8 @@ class Stepper:
         by_passes = _MOST_GROWTH if passes < _EASY_PASSES else _LEAST_CHANGE if passes < _MANY_PASSES - 2 else 1.0
         factor = min(_SAFETY * excess ** (-1 / STAGES), by_passes if passes <= _MANY_PASSES else 1 / _LEAST_CHANGE**2)
         self._length = length * (1.0 if _SAFETY < factor < _LEAST_CHANGE else max(factor, 0.2))
+        self._length = min(self._length, self._ceiling)
+        self._ceiling *= _FORGETTING if passes > _FEW_PASSES else _MOST_GROWTH
 
     def _equations(self) -> Step:
         field, left = self.field, self.field.stop - self.time
@@ -138,13 +142,13 @@ class Stepper:
 
     def saved(self) -> dict[str, Array]:
         places = [(*place.photons, *place.symmetry, place.M) for place in self.places.members]
-        clock = np.array([self.time, self._length, self.passes])
+        clock = np.array([self.time, self._length, self._ceiling, self.passes])
         return {"clock": clock, "state": self.state, "active": self._active, "places": np.array(places)}
 
     def restore(self, saved: dict[str, Array]) -> None:
         rows = saved["places"].tolist()
         self.places.add(Place(tuple(photons), Symmetry(L, parity), M) for *photons, L, parity, M in rows)
-        self.time, self._length, passes = saved["clock"].tolist()
+        self.time, self._length, self._ceiling, passes = saved["clock"].tolist()
         self.state, self._active, self.passes = saved["state"], saved["active"], int(passes)
 
 
