@@ -24,6 +24,7 @@ _LONGEST_SHOT_HOURS = 48
 # Fitted to the jobs of benchmarks/speed.py. Each includes the twin and the spectrum.
 _SECONDS_PER_RUN, _SECONDS_PER_STEP, _SECONDS_PER_PLACE_STEP_AND_SPLINE, _WITHOUT_KERNEL = 0.2, 5e-4, 1.6e-6, 6
 _SECONDS_PER_LEARNT_PLACE_AND_STEP, _SOLVES_PER_VECTOR = 1e-3, 1.5
+_SECONDS_PER_TURNED_PAIR = 1.5e-8  # of places, for each step and bohr of the quiver: the spectrum's dense products
 _VECTORS_PER_BLOCK, _VECTORS_PER_RADIAN, _MOST_LEARNT_L = 25, 1.0, 4
 _WORK_BYTES, _COPIES_OF_STATE = 150e6, 6
 
@@ -40,7 +41,7 @@ def strong_cost(job: Job, solver: str, record_bytes: int) -> Cost:
     efforts = [least_effort(reach, job.light.gauge, job.basis) for reach in reaches]
     whole = system.whole_cost(replace(job, energies=job.energies[-1:], solver=replace(job.solver, reuse=False)), solver)
     runs = len(job.intensities) * len(job.pulses[-1].delays) * len(projections_of(reaches[0]))
-    seconds = [_shot_seconds(job, effort) * slowness() for effort in efforts]
+    seconds = [_shot_seconds(job, *each) * slowness() for each in zip(reaches, efforts, strict=True)]
     hardest = int(np.argmax(seconds))
     _check_time(reaches[hardest], efforts[hardest], seconds[hardest] / slowness())
     places, steps = efforts[hardest].places, efforts[hardest].steps
@@ -67,12 +68,19 @@ def strong_cost(job: Job, solver: str, record_bytes: int) -> Cost:
     )
 
 
-def _shot_seconds(job: Job, effort: Effort) -> float:
+def _shot_seconds(job: Job, reach: Reach, effort: Effort) -> float:
     if not system_of(job.atom).is_banded:
         each = _SECONDS_PER_LEARNT_PLACE_AND_STEP
     else:
         each = _SECONDS_PER_PLACE_STEP_AND_SPLINE * job.basis.splines * (1 if compiled_steps() else _WITHOUT_KERNEL)
-    return _SECONDS_PER_RUN + _SECONDS_PER_STEP * effort.steps + each * effort.work
+    turning = (
+        _SECONDS_PER_TURNED_PAIR
+        * effort.places**2
+        * effort.steps
+        * reach.quiver
+        * (1 + 3 * (not all(effort.enveloped)))
+    )
+    return _SECONDS_PER_RUN + _SECONDS_PER_STEP * effort.steps + each * effort.work + turning
 
 
 def _vectors(job: Job, reach: Reach, effort: Effort) -> int:

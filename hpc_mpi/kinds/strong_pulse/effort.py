@@ -24,7 +24,7 @@ _ACTIVE_SHARE = 0.6  # of the places, in the mean over the pulse
 
 
 class Effort(NamedTuple):
-    """`places` are the most that are active at once. Of the `steps`, the hard ones are limited by the light's strength."""
+    """`places` are the most that are active at once. The hard ones of the `steps` are short for the strong light."""
 
     enveloped: tuple[bool, ...]
     highest_L: int

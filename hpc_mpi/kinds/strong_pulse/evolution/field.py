@@ -18,8 +18,17 @@ FIELD, POTENTIAL, EXCURSION = range(3)
 """E, A = −∫E, and α = ∫A, which is zero after the pulse."""
 
 _DEGREE, _SAMPLES_PER_RADIAN, _FEWEST_SAMPLES = 7, 4, 2048
-_SLOWEST, _SLOWEST_EDGE, _RINGING = 0.3, 0.06, 130  # an envelope keeps what is faster, in units of its carrier
+_SLOWEST, _SLOWEST_EDGE = 0.3, 0.06  # an envelope keeps what is faster, in units of its carrier
+_HARMLESS_RINGING, _LONGEST_RINGING = 300, 15  # times the faintest field, and the most of its decay that is followed
 _TURN_PER_STEP = 6.0
+
+
+def _ringing_time(beam: Beam, faint: float) -> float:
+    """Taking away the slow frequencies makes a pulse so much longer on each side."""
+    detuning, share = beam.pulse.power_spectrum
+    removed = np.sqrt(share[detuning < (_SLOWEST + _SLOWEST_EDGE - 1) * beam.omega].sum())
+    exponent = np.log(max(1.0, removed / (_HARMLESS_RINGING * faint)))
+    return float(2 * np.sqrt(min(exponent, _LONGEST_RINGING)) / (_SLOWEST_EDGE * beam.omega))
 
 
 class Drive:
@@ -28,7 +37,7 @@ class Drive:
     def __init__(self, beam: Beam, atom: Atom, is_enveloped: bool, faint: float) -> None:
         pulse, mass = beam.pulse, atom.reduced_mass
         self.polarization, self.is_enveloped, self.omega = beam.polarization, is_enveloped, beam.omega / mass
-        half = pulse.half_length_above(faint) + is_enveloped * _RINGING / beam.omega
+        half = pulse.half_length_above(faint) + is_enveloped * _ringing_time(beam, faint)
         band = pulse.half_band(1) + beam.omega * (not is_enveloped)
         t = np.linspace(-half, half, max(_FEWEST_SAMPLES, int(2 * half * band * _SAMPLES_PER_RADIAN)))
         envelope = atom.coupling("velocity") * beam.amplitude / (2 * mass) * pulse.envelope(t, faint)
