@@ -88,6 +88,8 @@ def other_kinds() -> None:
         "He, K = 2, 200 energies, 13 to 24 eV": sweep_job(2, 13, 24, 200, {}),
         "A 10 fs pulse at 100 central energies, 20.4 to 22 eV": helium(20.4, 22, 100, photons=2, pulse=pulse),
         "The same from 13 to 24 eV": helium(13, 24, 100, photons=2, pulse=pulse),
+        "`jobs/helium-rainbow.toml`": hpc_mpi.load_job("jobs/helium-rainbow.toml"),
+        "`jobs/neon-sase.toml`": hpc_mpi.load_job("jobs/neon-sase.toml"),
         "The response at 200 energies, 13 to 24 eV": helium(13, 24, 200, scheme="response"),
         "He, K = 2, one energy": sweep_job(2, 16, 16, 1, {}),
         "Helium's Floquet state at 16 eV and 1e14 W/cm²": floquet_job("He", 16, 1e14),

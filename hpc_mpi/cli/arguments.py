@@ -72,7 +72,12 @@ def make_parser() -> ArgumentParser:
     )
     plot.add_argument("--log-energy", action=BooleanOptionalAction, help="default: if the energies span a factor of 10")
     intensities(plot, "ω + 2ω: the intensity of ω (default: both paths equally strong)")
+    export.add_argument("--focus", choices=("thin", "thick"), help="of a pulse: the average over a Gaussian focus")
+    export.add_argument("--saturation", action="store_true", help="of a pulse: a row per intensity, with depletion")
+    export.add_argument("--pixels", type=_count, metavar="N", help="with --image: its width (201)")
     for own in (export, plot):
+        own.add_argument("--image", action="store_true", help="of a pulse: the picture of a velocity-map spectrometer")
+        own.add_argument("--resolution", metavar="FWHM", help='of the detector, such as "50 meV"')
         which = own.add_mutually_exclusive_group()
         which.add_argument("--photons", dest="process", type=int, metavar="K", help="a lower order")
         which.add_argument("--process", metavar="NAME", help="a process by the name that `status` shows")

@@ -16,7 +16,11 @@ def command(arguments: Namespace) -> None:
     figure = figure_name(Path("comparison") if arguments.others else arguments.result, arguments.output)
     view = {"energy": arguments.energy, "log_energy": arguments.log_energy}
     intensities = {"intensity": arguments.intensity, "second_intensity": arguments.second_intensity}
-    if not arguments.others:
+    if arguments.image or arguments.resolution:
+        if not arguments.image or arguments.others or any(intensities.values()):
+            raise InputError("--resolution needs --image, which shows one result at the intensities of its job.")
+        results[arguments.result]._plot_image(figure, arguments.energy, arguments.resolution)
+    elif not arguments.others:
         results[arguments.result]._plot_at(figure, intensities, **view)
     elif any(intensities.values()):
         raise InputError("The intensities are for the plot of one ω + 2ω result. Leave them out, or plot it alone.")

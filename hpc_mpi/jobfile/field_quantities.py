@@ -11,7 +11,7 @@ import numpy as np
 from hpc_mpi.jobfile.laser_cures import cure_for_duration, cure_for_pulse_unit
 from hpc_mpi.jobfile.sections import Section
 from hpc_mpi.jobfile.values import COMMA_CURE, NUMBER, refusal, tidy
-from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV, field_strength
+from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV, HARTREE_NM, HARTREE_PER_CM, field_strength
 
 MAX_SCAN = 1000
 
@@ -20,6 +20,9 @@ _TIMES |= {f"{prefix}second{s}": fs for prefix, fs in (("atto", 1e-3), ("femto",
 _ANGLES = dict.fromkeys(("deg", "degree", "degrees", "°"), pi / 180) | dict.fromkeys(("pi", "π"), pi)
 _ANGLES |= dict.fromkeys(("rad", "radian", "radians"), 1.0)
 _PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9, "g": 1e9, "T": 1e12, "t": 1e12, "P": 1e15}
+_SMALL_PREFIXES = {"": 1.0, "c": 1e-2, "m": 1e-3, "n": 1e-9, "p": 1e-12, "f": 1e-15} | dict.fromkeys("uµμ", 1e-6)
+_WIDTHS = {"ev": 1 / HARTREE_EV, "mev": 1e-3 / HARTREE_EV, "au": 1.0, "a.u.": 1.0, "cm-1": 1 / HARTREE_PER_CM}
+_WIDTHS["thz"] = 2e-3 * np.pi / FEMTOSECOND
 _INTENSITY = re.compile(r"([kMGgTtP]?)[Ww](?:/(c?m)\^?(?:2|\*\*2)|[*·.]?(c?m)\^?-2)")
 _POWER_OF_TEN = re.compile(rf"(?:({NUMBER}) ?[x×*·] ?)?10(?:\^|\*\*)\(?([+-]?[0-9]+)\)?")
 _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
@@ -88,6 +91,37 @@ def parse_phase(value: Any, key: str) -> float:
     if unit.lower() not in _ANGLES:
         raise refusal(key, value, "unknown unit of angle: use deg, rad or pi")
     return number * _ANGLES[unit.lower()]
+
+
+def parse_bandwidth(value: Any, key: str, central: float | None = None) -> float:
+    """A full width in hartree. About one `central` energy it may be in nm, or in percent."""
+    number, unit = _number_and_unit(value, key, "50 meV")
+    units = _WIDTHS | ({"nm": central**2 / HARTREE_NM, "%": central / 100} if central else {})
+    if (size := units.get(unit.lower().replace("^", ""))) is None:
+        raise refusal(
+            key, value, "write a width in eV, meV, THz, cm-1 or au. nm and % need a pulse with one central energy"
+        )
+    if not 1e-12 < number * size < 1e4:
+        raise refusal(key, value, "write a positive width")
+    return number * size
+
+
+def parse_joules(value: Any, key: str) -> float:
+    cure = "this is the energy of the whole pulse, in J, mJ, uJ, nJ or pJ. That of its photons belongs under [light]"
+    return _with_prefix(value, key, "10 uJ", "J", cure)
+
+
+def parse_metres(value: Any, key: str) -> float:
+    return _with_prefix(value, key, "20 um", "m", "write a length in nm, um, mm or cm")
+
+
+def _with_prefix(value: Any, key: str, example: str, base: str, cure: str) -> float:
+    number, unit = _number_and_unit(value, key, example)
+    if not (unit.endswith(base) and unit[:-1] in _SMALL_PREFIXES):
+        raise refusal(key, value, cure)
+    if not 1e-30 < number < 1e30:
+        raise refusal(key, value, "write a positive number")
+    return number * _SMALL_PREFIXES[unit[:-1]]
 
 
 def read_scan(typed: Any, key: str, parse: Callable[[Any, str], float], space: Any = np.linspace) -> tuple[float, ...]:

@@ -5,28 +5,24 @@ from typing import Any
 
 _PEAK = 'give the peak intensity, as in intensity = "1e12 W/cm2" under [light.pulse]'
 _FOCUS = "for a Gaussian pulse in a Gaussian focus whose intensity falls to 1/e² at the radius w"
-_ENERGY = (
-    f"a pulse's energy says nothing without the size of the focus: {_PEAK}. It is 0.598 energy / (w² duration) "
-    f"{_FOCUS}. So 10 µJ in 10 fs with w = 100 µm are 5.98e12 W/cm2"
+_ENERGY = 'give the energy of the pulse with its focus, as in energy = "10 uJ" and waist = "20 um" under [light.pulse]'
+_WAIST = (
+    'give the focus as waist = "20 um", the radius at which the intensity is 1/e², with the energy of the pulse. '
+    "It is 0.849 of the full width at half maximum"
 )
+_BANDWIDTH = 'write the full width at half maximum of the spectrum as bandwidth = "0.2 eV", in place of the duration'
 _FLUENCE = f"{_PEAK}. For a Gaussian pulse it is 0.939 fluence / duration, so 1 J/cm2 in 10 fs are 9.39e13 W/cm2"
 _POWER = (
     f"a power says nothing without the size of the focus: {_PEAK}. It is 2 peak power / (π w²) {_FOCUS}. "
     "The peak power is 0.939 mean power / (repetition rate × duration)"
 )
-_BANDWIDTH = (
-    "give the duration in place of the bandwidth. An unchirped Gaussian pulse lasts 1.825 fs eV / bandwidth, with "
-    'both as full widths at half maximum of the intensity. If yours is longer, add chirp = "100 fs2"'
-)
 _CURES = {
     "pulseenergy energyperpulse": _ENERGY,
     "fluence peakfluence": _FLUENCE,
     "power peakpower averagepower meanpower": _POWER,
-    "focus waist beamwaist w0 spot spotsize radius diameter area": (
-        f"an atom feels only the intensity where it is: {_PEAK}. It is 0.598 energy / (w² duration) {_FOCUS}"
-    ),
+    "focus beamwaist w0 spot spotsize radius diameter area": _WAIST,
     "field fieldstrength amplitude e0": f"{_PEAK}. A field of amplitude E0 in V/m has 1.327e-7 E0² W/cm2",
-    "bandwidth linewidth spectralwidth": _BANDWIDTH,
+    "linewidth spectralwidth": _BANDWIDTH,
     "gdd gvd dispersion groupdelaydispersion phi2": (
         'write the group delay dispersion as chirp = "100 fs2". duration is then that of the unchirped pulse'
     ),

@@ -29,6 +29,7 @@ class Pulse:
     """In atomic units, but for the peak `intensity` in W/cm². `duration` is the full width at half maximum of that.
 
     A "measured" one has rows of detuning, amplitude and phase as its `spectrum`, evenly spaced.
+    A "sase" one has `shots`: see sase.py.
     Only a second colour has `delays`: how much later than the first it comes.
     The carrier is cos(ωt + chirp t²/2 + `phase`), with the time counted from the pulse's own middle.
     `notes` are lines that tell the user how the job was understood. They change nothing about the light.
@@ -42,6 +43,8 @@ class Pulse:
     delays: tuple[float, ...] = (0.0,)
     notes: str = field(default="", compare=False)
     phase: float = 0.0
+    shots: int = 0
+    seed: int = 0
 
     def __repr__(self) -> str:
         return f"Pulse({self.shape}, duration={self.duration:g}, intensity={self.intensity:g})"
@@ -63,7 +66,9 @@ class Pulse:
         """A shape that never ends is below `faint` beyond this time."""
         if self.shape == "flat":
             return self.duration * (0.5 + _RAMP * (_HALF_INTENSITY + sqrt(-log(faint))))
-        return self.duration * sqrt(-log(faint) / (2 * log(2))) if self.shape == "gaussian" else self.half_length
+        return (
+            self.duration * sqrt(-log(faint) / (2 * log(2))) if self.shape in ("gaussian", "sase") else self.half_length
+        )
 
     @cached_property
     def half_length(self) -> float:

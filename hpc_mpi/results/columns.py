@@ -1,11 +1,12 @@
 """Named columns of a result, and their text as CSV or as a table to read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, TextIO
 
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.errors import InputError
 from hpc_mpi.results.estimate import Estimate
 
 Columns = dict[str, Array]
@@ -44,6 +45,29 @@ class Options(NamedTuple):
     course: bool = False
     n_core: int | None = None
     delay: Any = None
+    focus: str | None = None
+    resolution: str | None = None
+    saturation: bool = False
+    image: bool = False
+    pixels: int | None = None
+
+    def check(self) -> None:
+        """That those of pulses go together."""
+        if (
+            len(
+                rows := [
+                    name for name in ("channels", "spectrum", "course", "image", "saturation") if getattr(self, name)
+                ]
+            )
+            > 1
+        ):
+            raise InputError(f"--{rows[0]} and --{rows[1]} have different rows. Give one at a time.")
+        if self.resolution and not (self.spectrum or self.image):
+            raise InputError(
+                "--resolution blurs the electrons' energies, and leaves the yield alone. Add --spectrum or --image."
+            )
+        if self.pixels and not self.image:
+            raise InputError("--pixels is the width of the picture. Add --image.")
 
     @property
     def need_whole_sweep(self) -> bool:
@@ -54,6 +78,14 @@ class Options(NamedTuple):
 def estimate_columns(name: str, estimate: Estimate) -> Columns:
     columns = {name: estimate.value.ravel(), f"{name}_error": estimate.error.ravel()}
     return columns | ({f"{name}{MODEL_ERROR}": estimate.model_error.ravel()} if estimate.is_of_model else {})
+
+
+def joined_columns(pieces: Iterable[Columns]) -> Columns:
+    if not (parts := list(pieces)):
+        raise InputError(
+            "This sweep has no finished point with electrons. Wait, run the job again, or raise light.energy."
+        )
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def model_errors_last(columns: Columns) -> Columns:

@@ -3,7 +3,7 @@
 from hpc_mpi.job.display import Card
 from hpc_mpi.job.job import Job
 from hpc_mpi.physics.light import CIRCULAR, LINEAR, Light, Polarization
-from hpc_mpi.physics.pulse import Pulse
+from hpc_mpi.physics.pulse import FWHM_PER_DEVIATION, Pulse
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 from hpc_mpi.systems.system import system_of
 
@@ -60,5 +60,8 @@ def job_card(job: Job) -> Card:
 
 
 def describe_pulse(pulse: Pulse, digits: int = 4) -> str:
+    if pulse.shots:
+        bandwidth = f"{FWHM_PER_DEVIATION * pulse.spread * HARTREE_EV:.{min(digits, 6)}g} eV wide"
+        return f"{pulse.duration / FEMTOSECOND:.{digits}g} fs sase, {bandwidth}, {pulse.shots} shots, seed {pulse.seed}"
     chirp = f", chirp {pulse.chirp * HARTREE_EV * FEMTOSECOND:.{digits}g} eV/fs" * bool(pulse.chirp)
     return f"{pulse.duration / FEMTOSECOND:.{digits}g} fs {pulse.shape}{chirp}"

@@ -74,6 +74,11 @@ class SweepResult(ABC):
             raise InputError("This plot shows the intensities of the job. Leave out those of the command.")
         self.plot(path, **view)
 
+    def _plot_image(self, path: FigurePath, energy: str | None, resolution: str | None) -> None:
+        raise InputError(
+            'The plot of --image is served for a job with [light.pulse], in lowest order and the scheme "direct".'
+        )
+
     def _cautions(self) -> list[str]:
         return self.job.run.cautions(self.job) + unmeasured(self._header, self._records)
 

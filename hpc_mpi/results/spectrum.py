@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hpc_mpi.arrays import Array
+from hpc_mpi.results.columns import Columns, estimate_columns
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.nature import WIDEST_BETA, Nature
 
@@ -17,6 +18,12 @@ class Spectrum(NamedTuple):
     electron_ev: Array
     density: Estimate
     beta: dict[int, Estimate]
+
+    def columns(self) -> Columns:
+        columns = {"electron_eV": self.electron_ev} | estimate_columns("density", self.density)
+        for kappa, beta in self.beta.items():
+            columns |= estimate_columns(f"beta{kappa}", beta)
+        return columns | {"status": self.density.status}
 
 
 def spectrum_against_nature(

@@ -158,3 +158,36 @@ def test_a_shell_of_argon_with_its_model_errors():
     assert all(
         each.is_of_model and np.isfinite(each.model_error).all() and each.model_error.any() for each in estimates
     )
+
+
+def test_hydrogen_against_all_orders():
+    ev, spread = np.linspace(16, 32, 321), 2 * np.log(2) / (3 * FEMTOSECOND) ** 2
+    field = sum(np.exp(-(((ev - at) / HARTREE_EV) ** 2) / (4 * spread)) for at in (20, 28))
+    np.savetxt("two.csv", np.column_stack([ev, field, 0 * ev]), header="energy amplitude phase")
+    turns = 2 * np.pi * np.array([-1, 0, 1]) / 3
+    laser = pulse(5, 1e10, delay=[f"{each * HARTREE_EV / 8 / FEMTOSECOND} fs" for each in turns])
+    train = {"shape": "two.csv", "intensity": "4e9 W/cm2", "order": "all"}
+    whole = solve(atom="H", light={"energy": "24 eV", "pulse": train, "second": {"energy": "4 eV", "pulse": laser}})
+    spectra = (whole.spectrum(0, 0, each) for each in range(3))
+    wanted = np.array([trapezoid(y.value * (abs(x - 10.4) < 2), x) for x, y, _ in spectra])
+    found = solve(atom="H", light=rabbitt(24, pulse(3), laser, laser=4))
+    phases = [np.angle(np.exp(1j * turns) @ each) for each in (wanted, found.yields.value[0])]
+    assert found.sideband().phase.status == "ok" and (found.status == "ok").all()
+    assert phases[1] == pytest.approx(phases[0], abs=2e-3)
+    assert found.yields.value[0] == pytest.approx(wanted, abs=3e-3 * wanted.max())
+
+
+def test_the_phase_jumps_through_heliums_1s3p():
+    basis = {"l_max": 3, "cusp": True, "r0": 150, "accuracy": 1e-3}
+    result = solve(atom="He", light=rabbitt(23.087 + 3.1, pulse(10), pulse(40), laser=3.1), basis=basis)
+    rainbow = result.rainbow()
+    offsets = rainbow.electron_ev - (23.087 + 3.1 - 24.587)
+    near = abs(offsets) < 0.12
+    phase = np.unwrap(rainbow.phase.value[near])
+    print(offsets[near][::8], phase[::8], rainbow.phase.error[near].max(), set(rainbow.phase.status[near]))
+    words = [result.at_intensity(None, each).sideband().phase.status[0] for each in (1e9, 1e10, 1e11, 3e11, 1e12, 1e13)]
+    print(words)
+    assert (rainbow.phase.status[near] == "ok").all()
+    assert abs(phase[-1] - phase[0]) == pytest.approx(np.pi, abs=0.3)
+    assert abs(offsets[near][np.argmin(abs(phase - phase[[0, -1]].mean()))]) < 0.01
+    assert words[0] == "ok" and words[-1] in ("shifted", "depleted")

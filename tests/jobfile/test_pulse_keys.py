@@ -1,4 +1,4 @@
-"""A pulse as the laboratory gives it: its dispersion is read, and its energy or bandwidth gets the formula."""
+"""A pulse as the laboratory gives it: by its dispersion, its energy or its bandwidth."""
 
 import numpy as np
 import pytest
@@ -23,6 +23,21 @@ def test_a_dispersion_stretches_the_pulse(sign, typed):
     assert "10 fs to 29.47 fs" in found.notes
 
 
+@pytest.mark.parametrize(
+    ("keys", "wanted"), [({}, 5.981e12), ({"chirp": "100 fs2"}, 2.029e12), ({"shape": "sin2"}, 6.180e12)]
+)
+def test_the_energy_and_the_waist_give_the_intensity(keys, wanted):
+    table = {"duration": "10 fs", "energy": "10 µJ", "waist": "0.1 mm"} | keys
+    [found] = hpc_mpi.make_job(atom="H", light={"photons": 2, "energy": "10 eV", "pulse": table}).pulses
+    assert found.intensity == pytest.approx(wanted, rel=3e-4)
+
+
+@pytest.mark.parametrize("typed", ["0.18249 eV", "182.49 meV", "44.126 THz", "1.7717 %", "2.1327 nm"])
+def test_the_bandwidth_gives_the_duration(typed):
+    assert gaussian(duration=None, bandwidth=typed).duration / FS == pytest.approx(10, rel=1e-4)
+    assert gaussian(duration=None, bandwidth=typed, chirp="100 fs2").duration / FS == pytest.approx(29.47, rel=3e-4)
+
+
 @pytest.mark.parametrize(("own", "added"), [(0, 100), (30, -130), (-30, 30), (0, 5000)])
 def test_a_dispersion_adds_to_a_measured_phase(own, added):
     found = pulse(rows(EV, np.sqrt(intensity(EV)), phase(EV, fs2=own)), chirp=f"{added} fs2")
@@ -34,16 +49,21 @@ def test_a_dispersion_adds_to_a_measured_phase(own, added):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"energy": "10 uJ"}, "focus.*0.598"),
-        ({"pulse_energy": 1e-5}, "focus.*0.598"),
-        ({"intensity": "1 mJ"}, "focus.*0.598"),
+        ({"energy": "10 uJ"}, "remove one of the two"),
+        ({"energy": "10 uJ", "intensity": None}, "size of the focus"),
+        ({"pulse_energy": 1e-5}, "energy = .*waist = "),
+        ({"intensity": "1 mJ"}, "energy = .*waist = "),
+        ({"spot": "20 um"}, "0.849"),
+        ({"shots": 10}, "sase"),
+        ({"shape": "sase"}, "bandwidth is missing"),
+        ({"shape": "sase", "bandwidth": "0.1 eV"}, "wider than 0.219 eV"),
         ({"energy": "10 eV"}, r"belongs under \[light\]"),
         ({"fluence": "1 J/cm2"}, "0.939 fluence"),
         ({"intensity": "3 mJ/cm²"}, "0.939 fluence"),
         ({"power": "1 GW"}, "2 peak power"),
         ({"waist": "20 um"}, "peak intensity"),
-        ({"bandwidth": "0.2 eV"}, "1.825 fs eV"),
-        ({"duration": "0.2 eV"}, "1.825 fs eV"),
+        ({"bandwidth": "0.2 eV"}, "lasts 9.125 fs.*13.46 fs2"),
+        ({"duration": "0.2 eV"}, "bandwidth = "),
         ({"GDD": "100 fs2"}, 'chirp = "100 fs2"'),
         ({"chirp": "100 fs3"}, "eV/fs.*fs2"),
         ({"chirp": "100 fs2", "shape": "sin2"}, "only a Gaussian"),

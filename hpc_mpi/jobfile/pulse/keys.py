@@ -17,6 +17,15 @@ from hpc_mpi.jobfile.field_quantities import (
     read_scan,
 )
 from hpc_mpi.jobfile.laser_cures import cure_for_pulse_key
+from hpc_mpi.jobfile.pulse.laboratory import (
+    LABORATORY_KEYS,
+    is_given_by_energy,
+    refuse_keys_of_shots,
+    refuse_two_noisy,
+    sase_pulse,
+    shortest_duration,
+    with_its_energy,
+)
 from hpc_mpi.jobfile.pulse.measured.measured_pulse import measured_pulse, measured_train
 from hpc_mpi.jobfile.pulse.measured.spectrum_file import read_spectrum
 from hpc_mpi.jobfile.sections import Section
@@ -25,7 +34,7 @@ from hpc_mpi.physics.light import Light
 from hpc_mpi.physics.pulse import Pulse, dispersed_gaussian
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 
-PULSE_KEYS = ("duration", "intensity", "chirp", "shape", "columns", "floor", "order", "phase")
+PULSE_KEYS = ("duration", "intensity", "chirp", "shape", "columns", "floor", "order", "phase", *LABORATORY_KEYS)
 _SHAPES = dict.fromkeys(("gaussian", "gauss"), "gaussian") | dict.fromkeys(
     ("sin2", "sin^2", "sin²", "cos2", "cos^2", "cos²"), "sin2"
 )
@@ -85,39 +94,56 @@ def read_shapes(
         pulse = _read(own, (light.second.energy,) * 2, folder)
         delay = own.get("delay", 0)
         pulses.append(pulse if delay == 0 else replace(pulse, delays=read_scan(delay, own.path("delay"), parse_time)))
+    refuse_two_noisy(tuple(pulses))
     return tuple(pulses)
 
 
 def _read(
     table: Section, central: tuple[float, float], folder: Path, intensity: float | None = None, is_train: bool = False
 ) -> Pulse:
-    intensity = intensity or parse_intensity(table.require("intensity", '"1e11 W/cm2"'), table.path("intensity"))
+    is_by_energy = is_given_by_energy(table)
+    intensity = (
+        1.0
+        if is_by_energy
+        else intensity or parse_intensity(table.require("intensity", '"1e11 W/cm2"'), table.path("intensity"))
+    )
     typed = table.get("shape", "gaussian")
     name = tidy(str(typed)).lower().replace(" ", "")
-    if name in _SHAPES:
-        pulse = _of_formula(table, _SHAPES[name], intensity, central[0])
+    if name != "sase":
+        refuse_keys_of_shots(table)
+    if name == "sase":
+        pulse = sase_pulse(table, intensity, central)
+    elif name in _SHAPES:
+        pulse = _of_formula(table, _SHAPES[name], intensity, central)
     else:
         path = folder / os.path.expanduser(str(typed))
         if not (path.suffix or path.exists()):
             guess = f'did you mean "{_SHAPES[guess]}"? Write' if (guess := closest(name, _SHAPES)) else "write"
-            raise table.refusal("shape", f'{guess} "gaussian", "sin2", or a file with a spectrum such as "pulse.csv"')
+            raise table.refusal(
+                "shape", f'{guess} "gaussian", "sin2", "sase", or a file with a spectrum such as "pulse.csv"'
+            )
         if is_train:
             central = central[0] / _TRAIN, _TRAIN * central[1]
         pulse = _of_file(table, path, intensity, central, measured_train if is_train else measured_pulse)
+    pulse = with_its_energy(table, pulse) if is_by_energy else pulse
     return replace(pulse, phase=parse_phase(table.get("phase", 0), table.path("phase")))
 
 
-def _of_formula(table: Section, shape: str, intensity: float, omega: float) -> Pulse:
+def _of_formula(table: Section, shape: str, intensity: float, central: tuple[float, float]) -> Pulse:
     for key in ("columns", "floor"):
         if key in table:
             raise table.refusal(key, 'this is for a measured spectrum: remove it, or add shape = "pulse.csv"')
-    duration = parse_time(table.require("duration", '"10 fs"'), table.path("duration"))
+    given = "bandwidth" if "bandwidth" in table else "duration"
+    if given == "bandwidth":
+        duration = shortest_duration(table, shape, central)
+    else:
+        duration = parse_time(table.require("duration", '"10 fs"'), table.path("duration"))
     if not 1e-6 < duration / FEMTOSECOND <= _LONGEST_FS:
-        raise table.refusal("duration", "write a positive time of up to 10 ns")
+        raise table.refusal(given, "the pulse must last a positive time of up to 10 ns")
     dispersion = parse_dispersion(table.get("chirp", 0), table.path("chirp"))
     if dispersion is None:
         chirp = parse_chirp(table.get("chirp", 0), table.path("chirp"))
-        if abs(chirp) * duration > omega:
+        if abs(chirp) * duration > central[0]:
             raise table.refusal("chirp", "this sweeps the photon's energy through zero: check the number and the unit")
         return Pulse(shape, duration, intensity, chirp)
     if not dispersion:
@@ -129,7 +155,7 @@ def _of_formula(table: Section, shape: str, intensity: float, omega: float) -> P
     if not stretched / FEMTOSECOND <= _LONGEST_FS:
         raise table.refusal("chirp", "this stretches the pulse beyond 10 ns: check the number and the unit")
     note = (
-        f"{table.path('duration')} is that of the unchirped pulse: {dispersion / FEMTOSECOND**2:.6g} fs² stretch "
+        f"{table.path(given)} is that of the unchirped pulse: {dispersion / FEMTOSECOND**2:.6g} fs² stretch "
         f"{duration / FEMTOSECOND:.4g} fs to {stretched / FEMTOSECOND:.4g} fs, with a chirp of "
         f"{chirp * FEMTOSECOND**2:.4g} rad/fs². The intensity is the peak of the stretched pulse."
     )
@@ -143,8 +169,9 @@ def _of_file(
     central: tuple[float, float],
     make: Callable[..., Pulse] = measured_pulse,
 ) -> Pulse:
-    if "duration" in table:
-        raise table.refusal("duration", "the spectrum and phase in the file fix this: remove it")
+    for key in ("duration", "bandwidth"):
+        if key in table:
+            raise table.refusal(key, "the spectrum and phase in the file fix this: remove it")
     dispersion = parse_dispersion(table.get("chirp", 0), table.path("chirp"))
     if "chirp" in table and dispersion is None:
         raise table.refusal("chirp", 'give the dispersion that is added to the phase in the file, such as "100 fs2"')

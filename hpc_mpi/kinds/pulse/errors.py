@@ -28,7 +28,7 @@ def enter_process(
     moments, job = kappas + axes.core_momenta, layout.job
     node, omega = job.light.processes[place[1]].node, float(record["photon_energy"])
     totals, errors = record["totals"][place], dict(zip(ERROR_PARTS, record["totals_error"][place], strict=True))
-    by_shell = [_totals(axes, shell, line.curves, line.curves.values[:, :moments]) for shell, line, _ in lines]
+    by_shell = [totals_of(axes, shell, line.curves, line.curves.values[:, :moments]) for shell, line, _ in lines]
     totals[:] = np.sum(by_shell, axis=0)
     inexact = PER_RESIDUAL * float(record["step_residual"][0]) + LEFT_OUT
     aliased = job.light.order * sum(pulse.aliased_share for pulse in job.pulses)
@@ -38,22 +38,22 @@ def enter_process(
         values, coarse = curves.values[:, :moments], curves.values[:, moments:]
         factor = max(weight, CRAMPED_WEIGHT) if beats < ENOUGH_BEATS else weight
         in_twin = 0 * values if twin is None else twin.curves.at(curves.x.clip(*twin.curves.x[[0, -1]]))[:, :moments]
-        twin_totals = 0 * own if twin is None else _totals(axes, shell, twin.curves, twin.curves.values[:, :moments])
-        moved = _totals(axes, shell, curves, abs(in_twin - values))
+        twin_totals = 0 * own if twin is None else totals_of(axes, shell, twin.curves, twin.curves.values[:, :moments])
+        moved = totals_of(axes, shell, curves, abs(in_twin - values))
         from_mean = abs(curves.x - totals[kappas] / totals[0])[:, None]
         moved[kappas] = curves.integral(abs(in_twin - values)[:, :1] * from_mean)[0]
-        by_twin = np.hypot(_change(totals, twin_totals - own, kappas + 1), PER_REARRANGEMENT * moved)
+        by_twin = np.hypot(change_of(totals, twin_totals - own, kappas + 1), PER_REARRANGEMENT * moved)
         errors["box" if beats < ENOUGH_BEATS or swallowed else "basis"] += factor * by_twin
 
         size = np.where(own != 0, own[0], 0) * np.where(np.arange(len(own)) == kappas, np.ptp(curves.x) / 4, 1)
         missed = missed_area(curves) / own[0]
-        errors["coarse"] += abs(_change(totals, _totals(axes, shell, curves, coarse) - own, kappas + 1))
+        errors["coarse"] += abs(change_of(totals, totals_of(axes, shell, curves, coarse) - own, kappas + 1))
         errors["coarse"] += size * (aliased + missed)
         errors["inexact"] += size * inexact
         errors["basis"][0] += own[0] * error_by_binding(job, weight, own[kappas] / own[0], lowest_l(layout, node))
 
-        pointwise = factor * _smoothed(abs(_change(values, in_twin - values, kappas)))
-        pointwise += abs(_change(values, coarse - values, kappas)) + _density_floor(curves, inexact, aliased)
+        pointwise = factor * _smoothed(abs(change_of(values, in_twin - values, kappas)))
+        pointwise += abs(change_of(values, coarse - values, kappas)) + _density_floor(curves, inexact, aliased)
         line = (*place, list(layout.thresholds).index(shell), slice(len(curves.x)))
         record["electron_energy"][line] = curves.x
         record["moments"][line], record["moments_error"][line] = values[:, :kappas], pointwise[:, :kappas]
@@ -91,7 +91,7 @@ def _density_floor(curves: Curves, inexact: float, aliased: float) -> Array:
     return np.asarray(inexact * np.sqrt(density * density.max()) + aliased * density + np.fmax(misses[1:], misses[:-1]))
 
 
-def _totals(axes: RecordAxes, shell: int, curves: Curves, values: Array) -> Array:
+def totals_of(axes: RecordAxes, shell: int, curves: Curves, values: Array) -> Array:
     kappas = len(axes.kappas)
     areas = curves.integral(np.column_stack([values, values[:, 0] * curves.x]))
     by_state = [
@@ -100,7 +100,7 @@ def _totals(axes: RecordAxes, shell: int, curves: Curves, values: Array) -> Arra
     return np.array([*areas[:kappas], areas[-1], *by_state])
 
 
-def _change(values: Array, change: Array, ratios: int) -> Array:
+def change_of(values: Array, change: Array, ratios: int) -> Array:
     """The first entries after the very first are ratios to that one, and so do not feel a common factor."""
     result = change.copy()
     result[..., 1:ratios] -= values[..., 1:ratios] * change[..., :1] / np.maximum(values[..., :1], 1e-300)

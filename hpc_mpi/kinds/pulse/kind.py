@@ -38,6 +38,7 @@ _BEATS = 45  # their waves are told apart by a taper, which needs more room than
 _LIT_DURATIONS = 2.5  # for so many of its widths a pulse has light
 _BOX_PER_ORBIT = 1.5  # Kepler's law gives an orbit of period T the radius 0.6 T^(2/3)
 _SNAPSHOTS_PER_RADIAN, _SNAPSHOTS_PER_SHELL_POWER = 0.5, 1.5  # as the waves turn at R0 across the sweep
+_SHOT_PER_POINT = 0.3  # a shot has no twin and no coarser grid
 _SECONDS_PER_TIME, _SECONDS_PER_FILTERED_SPLINE = 2e-5, 2e-5
 
 
@@ -68,7 +69,8 @@ class Pulses(TableKind):
 
     def identity(self, job: Job) -> list[Any]:
         fields = (asdict(pulse) | {"intensity": 0} for pulse in job.pulses)  # any intensity is served
-        return [{name: value for name, value in each.items() if name not in ("notes", "phase")} for each in fields]
+        left_out = {False: ("notes", "phase", "shots", "seed"), True: ("notes", "phase")}  # by whether it is noisy
+        return [{name: each[name] for name in each if name not in left_out[each["shots"] > 0]} for each in fields]
 
     def settings(self, job: Job) -> dict[str, Any]:
         settings = {
@@ -115,6 +117,7 @@ class Pulses(TableKind):
         snapshots = float(FEWEST_SNAPSHOTS + _SNAPSHOTS_PER_RADIAN * turns * shells**_SNAPSHOTS_PER_SHELL_POWER)
         snapshots = min(snapshots, len(job.energies) * 2 * FEWEST_SNAPSHOTS * shells)
         seconds = _SECONDS_PER_TIME * times + _SECONDS_PER_FILTERED_SPLINE * job.basis.splines * shells**2
+        seconds += max(pulse.shots for pulse in pulses) * _SHOT_PER_POINT * _SECONDS_PER_TIME * times
         return reduced_cost(job, solver, snapshots, (SMALL_SOLVE_SECONDS + seconds) * len(pulses[-1].delays))
 
     def time_count(self, job: Job) -> int:

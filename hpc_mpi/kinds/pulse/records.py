@@ -53,6 +53,11 @@ class RecordAxes:
         return self.layout.job.pulses[-1].delays
 
     @property
+    def shots(self) -> int:
+        """Zero for smooth pulses."""
+        return max(pulse.shots for pulse in self.layout.job.pulses)
+
+    @property
     def passed_nodes(self) -> list[Node]:
         return nodes_of(self.layout.job.light)[:-1]
 
@@ -67,6 +72,10 @@ class RecordAxes:
             len(self.kappas) + 1 + len(self.ion_states),
             (*processes, len(self.layout.thresholds), MOST_POINTS),
         )
+        of_shots = [
+            ("shots_error", "<f8", (*processes, totals)),  # statistical
+            ("shot_yields", "<f8", (*processes, 2, self.shots)),  # and the same from every other energy
+        ]
         return [
             ("totals", "<f8", (*processes, totals)),
             ("totals_error", "<f8", (*processes, len(ERROR_PARTS), totals)),
@@ -75,6 +84,7 @@ class RecordAxes:
             ("moments_error", "<f8", (*line, len(self.kappas))),
             ("excitation", "<f8", (len(self.delays), max(1, len(self.passed_nodes)), 3)),  # see the chain
             ("excitation_error", "<f8", (len(self.delays), max(1, len(self.passed_nodes)))),  # of the first of those
+            *(of_shots if self.shots else ()),
         ]
 
 

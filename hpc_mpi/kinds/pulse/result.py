@@ -5,27 +5,35 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hpc_mpi.arrays import Array
 from hpc_mpi.chain.layout import Layout
 from hpc_mpi.errors import InputError
+from hpc_mpi.kinds.pulse.columns import exported
 from hpc_mpi.kinds.pulse.flags import PULSE_FLAGS
 from hpc_mpi.kinds.pulse.records import ERROR_PARTS, RecordAxes, joined_spectrum, scale
+from hpc_mpi.kinds.pulse.saturation import Saturation, saturation_of
+from hpc_mpi.kinds.pulse.shots import has_few_shots, scatter_of
 from hpc_mpi.kinds.pulse.validity import doubts, population
+from hpc_mpi.physics.focus import power_law_factor
 from hpc_mpi.physics.pulse import Pulse
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 from hpc_mpi.results.arguments import positive
-from hpc_mpi.results.columns import Columns, Options, estimate_columns
+from hpc_mpi.results.columns import Columns, Options
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.flags import LARGEST_TRUSTED_ERROR
 from hpc_mpi.results.nature import WIDEST_BETA, Distance, Nature, passes_split_line
+from hpc_mpi.results.resolution import at_resolution
 from hpc_mpi.results.result import FigurePath
 from hpc_mpi.results.spectrum import Spectrum, spectrum_against_nature
 from hpc_mpi.results.table_result import TableResult, status_variable, with_error
+from hpc_mpi.results.velocity_map import PIXELS, Image, velocity_map
 from hpc_mpi.storage.datasets import Group, Variable
 from hpc_mpi.storage.header import Header
 
 DELAY = "delay_fs"
+_SCATTER_OF_ROW = 3.0  # relatively, from shot to shot. A row of the spectrum is not weak for that alone
 
 
 def with_intensities(pulses: tuple[Pulse, ...], *intensities: float | None) -> tuple[Pulse, ...]:
@@ -40,6 +48,7 @@ class PulseResult(TableResult):
 
     _what, _flags, _shown = "a pulse", PULSE_FLAGS, ("yield", "yield_error", "beta2", "mean_electron_eV")
     _process = -1
+    _focus: str | None = None
 
     @property
     def processes(self) -> tuple[str, ...]:
@@ -79,8 +88,53 @@ class PulseResult(TableResult):
         error = population(self._axes, self._records, self._node)[1].reshape(self.status.shape)
         return np.where(self.status == "failed", np.nan, error)
 
-    def spectrum(self, index: int = 0, delay_index: int = 0) -> Spectrum:
-        """At `photon_ev[index]` and `delay_fs[delay_index]`."""
+    @property
+    def yield_scatter(self) -> Estimate:
+        """The standard deviation from one shot of a noisy pulse to the next."""
+        self._require_shots()
+        return self._estimate("yield_scatter")
+
+    @property
+    def shot_yields(self) -> Array:
+        """With a last axis for the shots."""
+        self._require_shots()
+        shots = self._factor * self._records["shot_yields"][:, :, self._process, 0].reshape(*self.status.shape, -1)
+        return np.where(self.status[..., None] == "failed", np.nan, shots)
+
+    def in_focus(self, focus: str | None) -> "PulseResult":
+        """Averaged over a Gaussian focus, in a "thin" or a "thick" target. The job's intensities are its peak."""
+        if focus is not None:
+            power_law_factor(focus, self.photons)
+        other = self._changed(self._header, self._process)
+        other._focus = focus
+        return other
+
+    def saturation(self, index: int = 0, delay_index: int = 0, *, intensities: ArrayLike | None = None) -> Saturation:
+        """The yield against the first colour's intensity, with the atoms that are used up."""
+        self._spectrum_in_model(index, delay_index)  # it checks the place
+        point = PulseResult(self._header, self._records[[index]]).process(self.processes[self._process])
+        return saturation_of(point, delay_index, intensities, self._focus)
+
+    def image(
+        self, index: int = 0, delay_index: int = 0, *, resolution: str | None = None, pixels: int = PIXELS
+    ) -> Image:
+        """What a velocity-map spectrometer records."""
+        spectrum = self.spectrum(index, delay_index, resolution=resolution)
+        return velocity_map(
+            spectrum, self.job.light, self.status.reshape(len(self._records), -1)[index, delay_index], pixels
+        )
+
+    def plot_image(self, path: FigurePath = None, *, energy: str | None = None, resolution: str | None = None) -> Any:
+        """At the nearest central `energy`, or where the yield is largest."""
+        from hpc_mpi.kinds.pulse.figure import image_at
+
+        return image_at(self, path, energy, resolution)
+
+    def spectrum(self, index: int = 0, delay_index: int = 0, *, resolution: str | None = None) -> Spectrum:
+        """At `photon_ev[index]` and `delay_fs[delay_index]`, seen at a `resolution` such as "50 meV"."""
+        return at_resolution(self._spectrum(index, delay_index), resolution)
+
+    def _spectrum(self, index: int, delay_index: int) -> Spectrum:
         own = self._spectrum_in_model(index, delay_index)
         if not self._header.rivals:
             return own
@@ -98,8 +152,9 @@ class PulseResult(TableResult):
             counts = f"{len(self._records)} central energies and {len(self.delay_fs)} delay(s)"
             raise InputError(f"Give the place of a point as whole numbers from 0: this result has {counts}.") from None
         energy, moments, errors = joined_spectrum(record, (delay_index, self._process))
-        factor, words = scale(self.job, self._node) / HARTREE_EV, np.full(len(energy), status, "U12")
-        words[(words == "ok") & (errors[:, 0] > LARGEST_TRUSTED_ERROR * moments[:, 0])] = "weak"
+        factor, words = self._factor / HARTREE_EV, np.full(len(energy), status, "U12")
+        trusted = LARGEST_TRUSTED_ERROR + (_SCATTER_OF_ROW / np.sqrt(self._axes.shots) if self._axes.shots else 0)
+        words[(words == "ok") & (errors[:, 0] > trusted * moments[:, 0])] = "weak"
         with np.errstate(invalid="ignore", divide="ignore"):
             ratios = [each / np.where(moments[:, :1] > 0, moments[:, :1], np.nan) for each in (moments, errors)]
         beta = {
@@ -125,8 +180,17 @@ class PulseResult(TableResult):
 
     def _changed(self, header: Any, process: int) -> "PulseResult":
         other = PulseResult(header, self._records, self.pending, self._missing)
-        other._process = process
+        other._process, other._focus = process, self._focus
         return other
+
+    def _require_shots(self) -> None:
+        if not self._axes.shots:
+            raise InputError('All shots of a smooth pulse are alike. This needs a sweep with shape = "sase".')
+
+    @property
+    def _factor(self) -> float:
+        """From fields of amplitude 1 to the job's, in its focus."""
+        return scale(self.job, self._node) * (power_law_factor(self._focus, self.photons) if self._focus else 1)
 
     @cached_property
     def _axes(self) -> RecordAxes:
@@ -145,9 +209,11 @@ class PulseResult(TableResult):
         return {DELAY: axis} if len(self.job.pulses) > 1 else {}
 
     def _quantities(self) -> dict[str, Variable]:
-        axes, factor = self._axes, scale(self.job, self._node)
+        axes, factor = self._axes, self._factor
         totals, parts = (self._records[name][:, :, self._process] for name in ("totals", "totals_error"))
         errors, whole, mean = np.linalg.norm(parts, axis=2), totals[..., 0], len(axes.kappas)
+        if axes.shots:
+            errors = np.hypot(errors, self._records["shots_error"][:, :, self._process])
         found = with_error("yield", factor * whole, factor * errors[..., 0], "1", "probability of ionization")
         for kappa in self._kappas:
             beta = totals[..., kappa // 2] / whole, errors[..., kappa // 2] / whole
@@ -159,17 +225,31 @@ class PulseResult(TableResult):
             found |= with_error(f"yield_{state}", *own, "1", f"that which leaves the ion in {state}")
         held, held_error = population(axes, self._records, self._node)
         found["population"] = Variable((), held, "1", "most atoms in intermediate states at any time")
-        leading = np.array(ERROR_PARTS)[np.argmax(parts[..., 0], axis=2)]
-        is_rough = ~(errors[..., 0] <= LARGEST_TRUSTED_ERROR * whole)
-        grave = doubts(axes, self._records, self._node).items()
-        found |= status_variable([("closed", whole == 0), *grave, (leading, is_rough)])
-        return found | {"population_error": Variable((), held_error, "1", "the error of the population")}
+        found |= status_variable(self._verdicts())
+        found["population_error"] = Variable((), held_error, "1", "the error of the population")
+        if axes.shots:
+            scatter, error = scatter_of(self._records["shot_yields"][:, :, self._process])
+            error = np.hypot(error, np.nan_to_num(scatter * np.linalg.norm(parts[..., 0], axis=2) / whole))
+            found |= with_error(
+                "yield_scatter", factor * scatter, factor * error, "1", "its standard deviation over the shots"
+            )
+        return found
+
+    def _verdicts(self, saturates: bool = False) -> list[tuple[Any, Array]]:
+        whole, parts = (self._records[name][:, :, self._process, ..., 0] for name in ("totals", "totals_error"))
+        is_rough = ~(np.linalg.norm(parts, axis=2) <= LARGEST_TRUSTED_ERROR * whole)
+        grave = doubts(self._axes, self._records, self._node, saturates).items()
+        found = [("closed", whole == 0), *grave, (np.array(ERROR_PARTS)[np.argmax(parts, axis=2)], is_rough)]
+        if self._axes.shots:
+            found.append(("few-shots", has_few_shots(self._records["shot_yields"][:, :, self._process, 0])))
+        return found
 
     def _findings(self) -> list[str]:
         return [f"Where the status is overlap, {PULSE_FLAGS['overlap']}"] * ("overlap" in self.status)
 
     def _of_rival(self, header: Header, records: Array) -> "PulseResult | None":
         rival, name = PulseResult(header, records), self.processes[self._process]
+        rival._focus = self._focus
         return rival.process(name) if name in rival.processes else None
 
     def _in_rival(self, name: str, rival: Any) -> Array:
@@ -202,22 +282,15 @@ class PulseResult(TableResult):
         return super()._groups() | lower
 
     def _export(self, options: Options) -> tuple[Columns, list[str]]:
-        self._refuse(options, "spectrum", "intensity", "second_intensity")
-        own = self.at_intensity(options.intensity, options.second_intensity)
-        return own._spectrum_columns() if options.spectrum else own._columns(), own._remarks(own.status)
+        self._refuse(
+            options, "spectrum", "intensity", "second_intensity", "focus", "resolution", "saturation", "image", "pixels"
+        )
+        own = self.at_intensity(options.intensity, options.second_intensity).in_focus(options.focus)
+        columns = exported(own, options)
+        return columns, own._remarks(columns["status"] if options.saturation else own.status)
 
-    def _spectrum_columns(self) -> Columns:
-        parts, ev = [], self.photon_ev
-        for index, delay in np.ndindex(len(ev), len(self.delay_fs)):
-            electron, density, beta = self.spectrum(index, delay)
-            place = {"photon_eV": ev[index]} | dict.fromkeys(self._second_axis(), self.delay_fs[delay])
-            part = {name: np.full(len(electron), value) for name, value in place.items()} | {"electron_eV": electron}
-            for name, estimate in {"density": density, **{f"beta{k}": each for k, each in beta.items()}}.items():
-                part |= estimate_columns(name, estimate)
-            parts.append(part | {"status": density.status})
-        if not parts:
-            raise InputError("This sweep has no finished point yet. Wait for one, or run the job again.")
-        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    def _plot_image(self, path: FigurePath, energy: str | None, resolution: str | None) -> None:
+        self.plot_image(path, energy=energy, resolution=resolution)
 
     def _draw(self, path: FigurePath, energy: str | None, log_energy: bool | None) -> Any:
         from hpc_mpi.kinds.pulse.figure import pulse_overview

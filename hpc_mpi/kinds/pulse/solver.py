@@ -11,6 +11,7 @@ from hpc_mpi.job.records import Point
 from hpc_mpi.kinds.point_solver import RecordSolver
 from hpc_mpi.kinds.pulse.errors import enter_population_error, enter_process
 from hpc_mpi.kinds.pulse.records import RecordAxes
+from hpc_mpi.kinds.pulse.shots import enter_shots
 from hpc_mpi.kinds.pulse.spectra import Spectra
 from hpc_mpi.storage.header import Header
 from hpc_mpi.storage.scratch import Scratch
@@ -64,6 +65,8 @@ class PulseSolver(SpectraSolver):
         own, twin, axes = self._own, self._twin, RecordAxes(self._own.layout)
         self.resources.heartbeat()
         own.chain.residual = 0.0
+        if axes.shots:
+            return enter_shots(own, twin, self.twin.weight, record, omega, index, self.resources.heartbeat)
         evolutions = own.evolutions(omega, axes.delays[index], with_check=True)
         in_twin = evolutions if twin is own else twin.evolutions(omega, axes.delays[index], with_check=False)
         for place, (_, node) in enumerate(own.layout.job.light.processes):

@@ -13,6 +13,7 @@ from hpc_mpi.kinds.pulse.records import RecordAxes
 from hpc_mpi.kinds.pulse.times import Times
 from hpc_mpi.physics.light import Node
 from hpc_mpi.physics.observables import legendre_form
+from hpc_mpi.physics.pulse import Pulse
 from hpc_mpi.solvers.reduced.space import PROBES
 from hpc_mpi.systems.engine import Engine
 
@@ -52,10 +53,13 @@ class Spectra:
         ):
             self.chain.forget()
 
-    def evolutions(self, omega: float, delay: float, with_check: bool) -> list[Evolution]:
+    def evolutions(
+        self, omega: float, delay: float, with_check: bool, pulses: tuple[Pulse, ...] = ()
+    ) -> list[Evolution]:
+        """In the job's pulses, or in these."""
         job = self.layout.job
         last = job.light.processes[-1].node
-        settings = job.pulses, job.light.photon_energies(omega), last, delay, job.light.gauge
+        settings = pulses or job.pulses, job.light.photon_energies(omega), last, delay, job.light.gauge
         grids = (Times(*settings, coarse) for coarse in (False, True)[: 1 + with_check])
         return [self.chain.evolve(omega, times, last, grow=not index) for index, times in enumerate(grids)]
 
@@ -76,7 +80,7 @@ class Spectra:
                 readers = self.readers(step, shell, electron, beats, size / largest)
                 sources = [each.at_real_energies(step, electron - centre)[:, PROBES:] for each in evolutions]
                 parts.append(np.stack(sources, axis=1) @ readers)
-            return self._moments(rows, np.concatenate(parts, axis=-1).reshape(-1, len(rows))).reshape(len(electron), -1)
+            return self.moments(rows, np.concatenate(parts, axis=-1).reshape(-1, len(rows))).reshape(len(electron), -1)
 
         return Line(sampled(moments, grid, self.accuracy, len(self._axes.kappas)), beats)
 
@@ -91,7 +95,7 @@ class Spectra:
         filters = self.filters(np.sqrt(2 * electron / atom.reduced_mass), barriers, [wave.l for wave in waves], beats)
         return self.chain.readers(step, electron + layout.thresholds[shell], rows, mixing, filters, weights) @ mixing.T
 
-    def _moments(self, rows: Array, waves: Array) -> Array:
+    def moments(self, rows: Array, waves: Array) -> Array:
         atom = self.layout.job.atom
         channels, weights = channels_of(self.layout, rows, np.inf)
         amplitudes, l_core = weights @ waves.T, np.array([channel.l_core for channel in channels])

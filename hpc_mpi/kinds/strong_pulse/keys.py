@@ -33,9 +33,11 @@ def read_strong_light(
         energy = parse_energy(second_table.require("energy", '"1.55 eV"'), second_table.path("energy"))
         second = SecondColour(energy, 0, _polarization(second_table, polarization))
     light = Light(1, polarization, _gauge(table, atom), second=second)
-    (first := pulse_tables(table)[0]).require("intensity", '"1e13 W/cm2"')
-    intensities = read_intensities(first)
-    pulses = read_shapes(table, light, energies, folder, intensities[-1])
+    intensities = read_intensities(pulse_tables(table)[0])
+    pulses = read_shapes(table, light, energies, folder, max(intensities, default=None))
+    if any(pulse.shots for pulse in pulses):
+        raise InputError('The mean over the shots of shape = "sase" is served only in lowest order: remove the order.')
+    intensities = intensities or (pulses[0].intensity,)  # from its energy
     asked = Experiment(run, atom, light, energies, pulses, intensities=intensities)
     _check_light(asked)
     return asked

@@ -1,7 +1,8 @@
 """What a strong pulse leaves: ions, excited atoms and the electrons' spectrum."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,14 +13,18 @@ from hpc_mpi.kinds.all_orders import AllOrdersResult
 from hpc_mpi.kinds.strong_pulse.electrons.emission import KAPPAS
 from hpc_mpi.kinds.strong_pulse.flags import STRONG_FLAGS, verdicts
 from hpc_mpi.kinds.strong_pulse.records import StrongAxes
+from hpc_mpi.physics.focus import power_law_factor
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 from hpc_mpi.results.columns import Columns, Options, estimate_columns, model_errors_last
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.flags import LARGEST_TRUSTED_ERROR
+from hpc_mpi.results.focal_scan import FEWEST_INTENSITIES, SPARSE, focal_average
 from hpc_mpi.results.nature import Distance
+from hpc_mpi.results.resolution import at_resolution
 from hpc_mpi.results.result import FigurePath
 from hpc_mpi.results.spectrum import Spectrum
 from hpc_mpi.results.table_result import status_variable, with_error
+from hpc_mpi.results.velocity_map import PIXELS, Image, velocity_map
 from hpc_mpi.storage.datasets import Variable
 
 INTENSITY, DELAY = "intensity", "delay_fs"
@@ -101,6 +106,37 @@ class StrongResult(AllOrdersResult):
         density = self._in_nature(index, "density", Estimate(factor * moments[:, 0], factor * errors[:, 0], words))
         return Spectrum(shot["electron_energy"][:count] * HARTREE_EV, density, beta)
 
+    def image(
+        self,
+        index: int = 0,
+        intensity_index: int = 0,
+        delay_index: int = 0,
+        *,
+        resolution: str | None = None,
+        pixels: int = PIXELS,
+    ) -> Image:
+        """What a velocity-map spectrometer records of the same shot."""
+        spectrum = at_resolution(self.spectrum(index, intensity_index, delay_index), resolution)
+        return velocity_map(spectrum, self.job.light, self._shot(index, intensity_index, delay_index)[1], pixels)
+
+    def yields_in_focus(self, focus: str) -> Estimate:
+        """Averaged over a Gaussian focus whose peak is each `intensity` in turn, in a "thin" or a "thick" target."""
+        power_law_factor(focus, 2)
+        if len(self.job.pulses) > 1:
+            raise InputError("The second colour has one intensity in this sweep, so a focus of both is not served.")
+        if len(self.intensity) < FEWEST_INTENSITIES or not len(self._records):
+            raise InputError(
+                f"A focus holds every intensity below its peak, so it needs {FEWEST_INTENSITIES} or more, solved. "
+                'Run the job with intensity = { start = "1e11 W/cm2", stop = …, count = 12 }, from weak light on.'
+            )
+        rows = [
+            focal_average(self.intensity, self.yields.mapped(itemgetter(at)), focus) for at in range(len(self._records))
+        ]
+        value, error, status = (np.array(each) for each in zip(*rows, strict=True))
+        return Estimate(
+            value, error, status, np.array([each.model_error for each in rows]) if rows[0].is_of_model else None
+        )
+
     def course(self, index: int = 0, intensity_index: int = 0, delay_index: int = 0) -> Course:
         """The populations against the time, of the same shot."""
         shot, status = self._shot(index, intensity_index, delay_index)
@@ -178,10 +214,17 @@ class StrongResult(AllOrdersResult):
         return found | status_variable(verdicts(self.job, records))
 
     def _export(self, options: Options) -> tuple[Columns, list[str]]:
-        self._refuse(options, "spectrum", "course")
-        if options.spectrum and options.course:
-            raise InputError("--spectrum and --course have different rows. Give one at a time.")
-        rows = self._spectrum_columns if options.spectrum else self._course_columns if options.course else None
+        if options.saturation:
+            raise InputError("A strong pulse has its saturation in it. List the intensities in the job instead.")
+        self._refuse(options, "spectrum", "course", "focus", "resolution", "image", "pixels")
+        options.check()
+        if options.focus:
+            return self._in_focus(options)
+        rows: Callable[..., Columns] | None = self._course_columns if options.course else None
+        if options.spectrum:
+            rows = partial(self._spectrum_columns, options.resolution)
+        elif options.image:
+            rows = partial(self._image_columns, options)
         return self._of_each_shot(rows) if rows else self._columns(), self._remarks(self.status)
 
     def _of_each_shot(self, columns_of: Callable[..., Columns]) -> Columns:
@@ -193,7 +236,20 @@ class StrongResult(AllOrdersResult):
             raise InputError("This sweep has no finished point yet. Wait for one, or run the job again.")
         return model_errors_last({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
 
-    def _spectrum_columns(self, *place: int) -> Columns:
+    def _in_focus(self, options: Options) -> tuple[Columns, list[str]]:
+        if options.spectrum or options.course or options.image:
+            raise InputError("Of a strong pulse, only the yield is averaged over the focus so far. Give --focus alone.")
+        own = self.yields_in_focus(str(options.focus))
+        columns = self._places(np.indices(self._shape).reshape(3, -1)) | estimate_columns("yield", own)
+        cure = f"For {SPARSE}, list more intensities, down to where the yield is a power of the intensity."
+        return columns | {"status": own.status.ravel()}, self._remarks(own.status) + [cure] * (SPARSE in own.status)
+
+    def _image_columns(self, options: Options, *place: int) -> Columns:
+        return self.image(*place, resolution=options.resolution, pixels=options.pixels or PIXELS).columns()
+
+    def _spectrum_columns(self, resolution: str | None, *place: int) -> Columns:
+        if resolution:  # each state of the ion would get a grid of its own
+            return at_resolution(self.spectrum(*place), resolution).columns()
         whole = self.spectrum(*place)
         spectra = {"": whole} | {f"_{name}": self.spectrum(*place, ion_state=name) for name in self._axes.state_names}
         columns = {"electron_eV": whole.electron_ev}

@@ -23,7 +23,7 @@ def chosen_columns(sweep: TabulatedSweep, table: Table, options: Options) -> tup
     columns, status = channel_columns(table) if options.channels else total_columns(sweep, table), table.status
     if options.spectrum:
         raise InputError("--spectrum needs a job with [light.pulse]. In steady light each channel has one energy.")
-    _refuse_for_pulses(options, "delay", "n_core")
+    _refuse_for_pulses(options, "delay", "n_core", "focus", "resolution", "saturation", "image", "pixels")
     if options.crossings:
         raise InputError('--crossings needs a job with light.scheme = "response".')
     if options.channels and any(options[1:]):

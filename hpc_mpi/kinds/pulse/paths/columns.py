@@ -1,31 +1,38 @@
 """The columns that `export` and `interference` make of paths in pulses."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hpc_mpi.errors import InputError
 from hpc_mpi.kinds.pulse.paths.light import is_rabbitt
+from hpc_mpi.kinds.pulse.paths.measures import KAPPAS
 from hpc_mpi.physics.channels import Channel
 from hpc_mpi.results.arguments import angles
-from hpc_mpi.results.columns import Columns, Directions, Options, estimate_columns
+from hpc_mpi.results.columns import Columns, Directions, Options, estimate_columns, joined_columns
 from hpc_mpi.results.estimate import Estimate
+from hpc_mpi.results.resolution import at_resolution
+from hpc_mpi.results.spectrum import Spectrum
 
 
 def exported(result: Any, options: Options) -> Columns:
+    options.check()
     if options.channels:
         places = np.ndindex(len(result.photon_ev), len(result.delay_fs))
-        return _joined(part for place in places for part in _of_amplitudes(result, *place))
+        return joined_columns(part for place in places for part in _of_amplitudes(result, *place))
     if not options.spectrum:
         return dict(result._columns())
     parts = []
     for index, ev in enumerate(result.photon_ev):
-        found = result._electrons(index, result._delays, 0 * result._delays)
-        by_delay = {name: each.mapped(np.transpose) for name, each in _named(found, "density").items()}
-        axes = {"photon_eV": [ev], "delay_fs": result.delay_fs, "electron_eV": result._electron_ev(index)}
-        parts.append(_rows(axes, by_delay))
-    return _joined(parts)
+        found, points = result._electrons(index, result._delays, 0 * result._delays), result._electron_ev(index)
+        for place, delay in enumerate(result.delay_fs):
+            density, *betas = (each.mapped(partial(np.take, indices=place, axis=1)) for each in found.values())
+            seen = at_resolution(Spectrum(points, density, dict(zip(KAPPAS, betas, strict=True))), options.resolution)
+            own = dict(zip(_named(found, "density"), (seen.density, *seen.beta.values()), strict=True))
+            parts.append(_rows({"photon_eV": [ev], "delay_fs": [delay], "electron_eV": seen.electron_ev}, own))
+    return joined_columns(parts)
 
 
 def of_interference(result: Any, asked: Directions) -> Columns:
@@ -34,7 +41,7 @@ def of_interference(result: Any, asked: Directions) -> Columns:
     if not asked.delay:
         return _at_one_delay(result, asked)
     parts = ((each, _at_one_delay(result.at_delay(each), asked)) for each in result.delay_fs)
-    return _joined(part | {"delay_fs": np.full(len(part["status"]), each)} for each, part in parts)
+    return joined_columns(part | {"delay_fs": np.full(len(part["status"]), each)} for each, part in parts)
 
 
 def _at_one_delay(result: Any, asked: Directions) -> Columns:
@@ -53,7 +60,7 @@ def _at_one_delay(result: Any, asked: Directions) -> Columns:
             found = result._by_phase(index, phases, None if asked.theta is None else (theta, phi))
             axes["phase"] = phases
         parts.append(_rows(axes | ({} if asked.theta is None else {"theta": theta}), _named(found, size)))
-    return _joined(parts)
+    return joined_columns(parts)
 
 
 def _of_amplitudes(result: Any, index: int, delay: int) -> Iterable[Columns]:
@@ -80,9 +87,3 @@ def _rows(axes: dict[str, Any], found: dict[str, Estimate]) -> Columns:
     for name, estimate in found.items():
         part |= estimate_columns(name, estimate)
     return part | {"status": estimate.status.ravel()}
-
-
-def _joined(pieces: Iterable[Columns]) -> Columns:
-    if not (parts := list(pieces)):
-        raise InputError("This sweep has no finished point yet. Wait for one, or run the job again.")
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from hpc_mpi.arrays import Array
-from hpc_mpi.jobfile.quantities import parse_energy
+from hpc_mpi.kinds.pulse.figure import shown_index
 from hpc_mpi.kinds.pulse.paths.light import is_rabbitt
-from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
+from hpc_mpi.physics.units import FEMTOSECOND
 from hpc_mpi.results.curves import draw_estimate, finish, part, title
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.figures import drawing
@@ -19,10 +19,7 @@ _ELECTRON = "electron energy (eV)"
 
 
 def path_overview(result: Any, path: FigurePath, energy: str | None, log_energy: bool | None) -> Any:
-    ev = result.photon_ev
-    index = int(np.argmax(np.nan_to_num(result.yields.value).max(axis=1)))
-    if energy is not None:
-        index = int(np.argmin(abs(ev - HARTREE_EV * parse_energy(energy, "energy"))))
+    ev, index = result.photon_ev, shown_index(result, energy)
     with drawing(path, 12, 7.2) as figure:
         title(figure, result.job)
         panels = figure.subplots(2, 3).ravel()

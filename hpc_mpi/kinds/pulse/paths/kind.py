@@ -95,6 +95,8 @@ def _reach(job: Job) -> str:
 
 
 def _check_light(asked: Experiment) -> None:
+    if any(pulse.shots for pulse in asked.pulses):
+        raise InputError('The mean over the shots of shape = "sase" is served only for light.scheme = "direct".')
     if (delays := delays_of(asked)).terms > MOST_TERMS:
         longest = delays.reach / FEMTOSECOND * MOST_TERMS / delays.terms
         raise InputError(

@@ -24,6 +24,7 @@ from hpc_mpi.results.columns import Columns, Directions, Options
 from hpc_mpi.results.estimate import Estimate
 from hpc_mpi.results.flags import cure_lines
 from hpc_mpi.results.nature import Distance, passes_split_line
+from hpc_mpi.results.resolution import at_resolution
 from hpc_mpi.results.result import FigurePath
 from hpc_mpi.results.shells import chosen_shell
 from hpc_mpi.results.sideband import attoseconds_per_radian
@@ -104,10 +105,11 @@ class PathResult(TableResult):
         found = self._electrons(index, self._delays, 0 * self._delays, directions, with_beta=False)["electrons"]
         return Trace(self._electron_ev(index), self.delay_fs, _shaped(found, (len(self._delays), *shape)))
 
-    def spectrum(self, index: int = 0, delay_index: int = 0) -> Spectrum:
+    def spectrum(self, index: int = 0, delay_index: int = 0, *, resolution: str | None = None) -> Spectrum:
         delay = self._delays[[_place(delay_index, len(self._delays), "delays")]]
         found = {name: _shaped(each, ()) for name, each in self._electrons(index, delay, 0 * delay).items()}
-        return Spectrum(self._electron_ev(index), found["electrons"], {k: found[f"beta{k}"] for k in measures.KAPPAS})
+        beta = {kappa: found[f"beta{kappa}"] for kappa in measures.KAPPAS}
+        return at_resolution(Spectrum(self._electron_ev(index), found["electrons"], beta), resolution)
 
     def amplitudes(self, index: int = 0, delay_index: int = 0) -> Amplitudes:
         """Of each path, as [electron energy, channel]. Their sum, squared, is the `spectrum`."""
@@ -236,7 +238,11 @@ class PathResult(TableResult):
         return status
 
     def _export(self, options: Options) -> tuple[Columns, list[str]]:
-        self._refuse(options, "spectrum", "channels", "intensity", "second_intensity", "shell", "n_core", "delay")
+        if options.focus or options.saturation or options.image:
+            raise InputError('--focus, --saturation and --image are served only for light.scheme = "direct" so far.')
+        self._refuse(
+            options, "resolution", "spectrum", "channels", "intensity", "second_intensity", "shell", "n_core", "delay"
+        )
         found = columns.exported(self._as_asked(options), options)
         return found, self._remarks(found["status"])
 

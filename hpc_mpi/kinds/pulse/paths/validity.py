@@ -6,7 +6,7 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.chain.layout import Layout
 from hpc_mpi.kinds.pulse.errors import PER_RESIDUAL
 from hpc_mpi.kinds.pulse.flags import PULSE_FLAGS
-from hpc_mpi.kinds.pulse.paths.light import alone, is_rabbitt
+from hpc_mpi.kinds.pulse.paths.light import alone, is_rabbitt, is_train
 from hpc_mpi.kinds.pulse.paths.line import Line
 from hpc_mpi.kinds.pulse.paths.lines import Lines
 from hpc_mpi.kinds.pulse.paths.measures import each_alone
@@ -35,12 +35,14 @@ def status_of(lines: Lines, found: dict[str, Estimate], delays: Array, of_phase:
     """For each number that was `found`. The axes are the record, perhaps the electron's energy, the delay, and any."""
     sizes, (distinct, places) = found["electrons"], np.unique(delays, return_inverse=True)
     status = np.empty(sizes.value.shape, "U12")
+    # A spectrum moves with the threshold, which the phase of the whole sideband does not feel.
+    every = [lines[index] for index in range(len(status))]
+    in_light = _status_in_light(every, distinct, of_phase, of_phase and all(each.points is None for each in every))
     for index, (size, error) in enumerate(zip(sizes.value, sizes.error, strict=True)):
-        line = lines[index]
+        line = every[index]
         is_resolved = line.points is not None
         shape = (-1, *[1] * (size.ndim - is_resolved - 1))
-        # A spectrum moves with the threshold, which the phase of the whole sideband does not feel.
-        light = _status_in_light(line, distinct, of_phase, of_phase and not is_resolved)[places].reshape(shape)
+        light = in_light[index, places].reshape(shape)
         by_path = {name: value[..., places] for name, (value, _) in each_alone(line, distinct).items()}
         mean, overlap = (
             np.reshape(each, (*size.shape[:is_resolved], len(delays), *shape[1:]))
@@ -70,20 +72,42 @@ def _leading_error(line: Line) -> str:
     )
 
 
-def _status_in_light(line: Line, delays: Array, of_phase: bool, may_shift: bool) -> Array:
-    """[delay], from the doubts that no setting cures."""
-    if not line.is_open:
-        return np.full(len(delays), "failed" if line.record["failed"] else "closed")
+def _status_in_light(lines: list[Line], delays: Array, *leniency: bool) -> Array:
+    """[line, delay], from the doubts that no setting cures."""
+    status = np.full((len(lines), len(delays)), "closed", "U12")
+    status[np.array([line.record["failed"] for line in lines], bool)] = "failed"
+    opened = [index for index, line in enumerate(lines) if line.is_open]
+    # Each sideband of a train has harmonics of its own. Other points share their pulses, and are judged together.
+    for group in ([[each] for each in opened] if is_train(lines[0].job) else [opened]) if opened else ():
+        own = [lines[index] for index in group]
+        yields = [_of_all_shells(line, delays) for line in own]
+        paths = [_of_path(own, index, delays, np.array(yields)[:, index], *leniency) for index in range(MAIN)]
+        status[group] = first_flag((word, paths[0][word] | paths[1][word]) for word in _GRAVEST_FIRST)
+    return status
+
+
+def _of_all_shells(line: Line, delays: Array) -> Array:
+    """[path, delay]."""
     shells = (Line(line.axes, line.record, shell) for shell in line.axes.layout.thresholds)
-    yields = [each_alone(each, delays) for each in shells if each.is_open]
-    found = dict.fromkeys(_GRAVEST_FIRST, np.zeros(len(delays), bool))
-    for index, path in enumerate(line.axes.paths[:MAIN]):
-        own = _of_path(
-            line, index, delays, np.sum([each[path.name][0] for each in yields], axis=0), of_phase, may_shift
-        )
-        own["shifted"] = _turn(line, index, delays) > LARGEST_TURN
-        found = {word: found[word] | own[word].ravel() for word in found}
-    return first_flag(found.items())
+    return np.sum(
+        [[value for value, _ in each_alone(each, delays).values()] for each in shells if each.is_open], axis=0
+    )
+
+
+def _of_path(lines: list[Line], index: int, delays: Array, yields: Array, *leniency: bool) -> dict[str, Array]:
+    """The doubts that it would have as a process of its own, as [line, delay]."""
+    layout, path = lines[0].axes.layout, lines[0].axes.paths[index]
+    jobs = [alone(line.job, path, float(line.record["photon_energy"]), delays.tolist()) for line in lines]
+    (job, _, beams), excitation = jobs[0], np.array([line.record["excitation"][index] for line in lines])[:, None]
+    axes, final = RecordAxes(Layout(job, layout.shells, layout.initial_energy)), job.light.processes[-1].node
+    totals = np.zeros((*yields.shape, len(job.light.processes), 1))
+    totals[..., -1, 0] = yields / scale(job, final)
+    own = {"photon_energy": np.array([omega for _, omega, _ in jobs]), "excitation": excitation, "totals": totals}
+    doubts = doubts_in_light(axes, own, final, *leniency)
+    if is_rabbitt(layout.job.light):  # the other harmonics ionize too
+        taken = job.atom.occupancy * scale(job, (1, 0)) * excitation[:, :, axes.passed_nodes.index((1, 0)), 1]
+        doubts["depleted"] = doubts["depleted"] | (taken / min(beams.share, 0.5) > LARGEST_DEPLETION)
+    return doubts | {"shifted": np.array([_turn(line, index, delays) for line in lines]) > LARGEST_TURN}
 
 
 def _is_overlapped(line: Line, sizes: list[Array], of_phase: bool) -> Array:
@@ -96,24 +120,6 @@ def _is_overlapped(line: Line, sizes: list[Array], of_phase: bool) -> Array:
     return np.asarray(
         wings > LARGEST_DEPLETION * main if of_phase else wings * shaken > LARGEST_DEPLETION * (wings + main)
     )
-
-
-def _of_path(line: Line, index: int, delays: Array, yields: Array, *leniency: bool) -> dict[str, Array]:
-    """Those that it would have as a process of its own."""
-    layout, record = line.axes.layout, line.record
-    job, omega, beams = alone(line.job, line.axes.paths[index], float(record["photon_energy"]), delays.tolist())
-    axes, final = RecordAxes(Layout(job, layout.shells, layout.initial_energy)), job.light.processes[-1].node
-    excitation = np.broadcast_to(record["excitation"][index], (1, len(delays), *record["excitation"].shape[1:]))
-    totals = np.zeros((1, len(delays), len(job.light.processes), 1))
-    totals[0, :, -1, 0] = yields / scale(job, final)
-    own = {"photon_energy": np.array([omega]), "excitation": excitation, "totals": totals}
-    doubts = doubts_in_light(axes, own, final, *leniency)
-    if is_rabbitt(line.job.light):  # the other harmonics ionize too
-        taken = (
-            job.atom.occupancy * scale(job, (1, 0)) * record["excitation"][index, axes.passed_nodes.index((1, 0)), 1]
-        )
-        doubts["depleted"] = doubts["depleted"] | (taken / min(beams.share, 0.5) > LARGEST_DEPLETION)
-    return doubts
 
 
 def _turn(line: Line, index: int, delays: Array) -> Array:
