@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from scipy.integrate import trapezoid
-from support import assert_close, columns, command, saved, solve
+from support import assert_close, cli, columns, command, leave_in_journals, saved, solve
 from time_domain import two_photon_yields
 
 import hpc_mpi
@@ -184,10 +184,20 @@ def test_the_phase_jumps_through_heliums_1s3p():
     offsets = rainbow.electron_ev - (23.087 + 3.1 - 24.587)
     near = abs(offsets) < 0.12
     phase = np.unwrap(rainbow.phase.value[near])
-    print(offsets[near][::8], phase[::8], rainbow.phase.error[near].max(), set(rainbow.phase.status[near]))
-    words = [result.at_intensity(None, each).sideband().phase.status[0] for each in (1e9, 1e10, 1e11, 3e11, 1e12, 1e13)]
-    print(words)
+    words = [result.at_intensity(None, each).sideband().phase.status[0] for each in (1e10, 1e12)]
     assert (rainbow.phase.status[near] == "ok").all()
     assert abs(phase[-1] - phase[0]) == pytest.approx(np.pi, abs=0.3)
     assert abs(offsets[near][np.argmin(abs(phase - phase[[0, -1]].mean()))]) < 0.01
-    assert words[0] == "ok" and words[-1] in ("shifted", "depleted")
+    assert words == ["ok", "shifted"]
+
+
+def test_a_stopped_sweep_goes_on_on_two_ranks():
+    def job(energies):
+        basis = {"r0": 300, "splines": 300, "r_max": 400}
+        return hpc_mpi.make_job(atom="H", light=rabbitt(energies, pulse(10), pulse(10), laser=6), basis=basis)
+
+    leave_in_journals(job([24]))
+    cli("run", saved(job([24, 26, 28])), ranks=2)
+    found, wanted = hpc_mpi.open_result("job.h5"), solve(job([24, 26, 28]))
+    assert found.sideband().phase.value == pytest.approx(wanted.sideband().phase.value, abs=1e-4)
+    assert_close(found.to_xarray()["yield"], wanted.yields.value, 1e-4)
