@@ -1,6 +1,6 @@
-"""How often the bars of a strong pulse cover its distance from a better basis: the table of docs/strong-pulses.md.
+"""How often the bars of a strong pulse cover its distance from a better basis.
 
-`python benchmarks/calibrate_strong.py COUNT SEED` takes about ten seconds for each random job.
+`python benchmarks/calibrate_strong.py COUNT SEED` takes from seconds to minutes for each random job.
 """
 
 import sys
