@@ -41,4 +41,4 @@ def isotope_mass(charge: int, number: int) -> float | None:
 
 def ion_name(charge: int, electrons: int) -> str:
     net = charge - electrons
-    return SYMBOLS[charge - 1] + {-1: "-", 0: "", 1: "+"}.get(net, f"{net}+")
+    return SYMBOLS[charge - 1] + {-1: "-", 0: "", 1: "+"}.get(net, f"{abs(net)}{'+-'[net < 0]}")

@@ -91,5 +91,5 @@ class AllOrdersResult(TableResult):
     def _scaled(self, size: Array) -> Distance:
         return Distance((size.T * self._lowest_order.rate).T, self._lowest_order.is_far)
 
-    def _is_near_split_line(self) -> Array:
+    def _is_near_split_line(self, *names: str) -> Array:
         return super()._is_near_split_line() | self._lowest_order.is_split

@@ -71,7 +71,7 @@ class PointSolver(ABC):
 
     @cached_property
     def in_twin(self) -> Engine:
-        return self.engine(self.twin.job) if self.twin.weight else self.own
+        return self.engine(self.twin.job)
 
     def serve(self) -> None:
         self.own.mumps.serve()

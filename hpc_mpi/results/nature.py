@@ -84,6 +84,10 @@ class Nature(Generic[T]):
     def rivals(self) -> list[T]:
         return [rival for rival, _, _ in self._rivals]
 
+    @property
+    def better(self) -> list[T]:
+        return [rival for rival, _, shares in self._rivals if "better" in shares]
+
     def floor(self, node: Node = (1,)) -> Array:
         """What the rivals do not show of a process, relatively."""
         photons = np.repeat(self._job.light.photon_energies(self._omega), node, axis=1)

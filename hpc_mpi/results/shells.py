@@ -15,8 +15,10 @@ def chosen_shell(ion: Ion, n_core: int | None, name: str | None) -> int | None:
             'A shell is chosen by name only with atom.model = "rpae". In a model potential atom.state chooses it, '
             "and for two electrons n_core does."
         )
-    if n_core is not None or str(name).strip().lower() not in names:
+    if n_core is not None:
         raise InputError(f"Choose the shell by its name alone: {alternatives(names)}.")
+    if str(name).strip().lower() not in names:
+        raise InputError(f"{name} is not among the shells that respond in this sweep. Choose {alternatives(names)}.")
     return names[str(name).strip().lower()]
 
 

@@ -84,7 +84,7 @@ class TableResult(SweepResult):
         if not self._header.rivals:
             return status
         is_far = np.any([self._distance_of[name].is_far for name in names], axis=0)
-        return self._nature.status(status, is_far, self._is_near_split_line())
+        return self._nature.status(status, is_far, self._is_near_split_line(*names))
 
     @cached_property
     def _distance_of(self) -> dict[str, Distance]:
@@ -109,7 +109,7 @@ class TableResult(SweepResult):
     def _in_rival(self, name: str, rival: "TableResult") -> Array:
         return rival._in_model[name].values if name in rival._in_model else np.array(np.nan)
 
-    def _is_near_split_line(self) -> Array:
+    def _is_near_split_line(self, *names: str) -> Array:
         return lies_on_split_line(self.job, self.job.atom, self._records["photon_energy"])
 
     @cached_property

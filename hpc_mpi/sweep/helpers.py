@@ -21,11 +21,14 @@ from hpc_mpi.threads import accelerate_variables
 MOST_PROCESSES = 256
 _SECONDS_TO_START = 0.3  # each, since they compete for the disk and the cores meanwhile
 # It takes this very copy of the package, though the user may have left the folder in which it was found.
+# A job's pickle names its atom but not the system of that, so it needs the catalogue as any command does.
 _PROGRAM = """import sys
 rank, size, descriptor, home, *path = sys.argv[1:]
 sys.path.insert(0, home)
 sys.path[:] = path
+from hpc_mpi.catalogue import load_plugins
 from {module} import serve
+load_plugins()
 serve(int(rank), int(size), int(descriptor))
 """
 

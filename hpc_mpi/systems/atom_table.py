@@ -68,6 +68,8 @@ def _named_by_tag() -> dict[str, type[Atom]]:
 
 def _ground_state(table: Section) -> Atom:
     charge, electrons = read_name(table, " ".join(filter(None, (each.known_atoms for each in SYSTEMS.values()))))
+    if "model" in table:
+        table.choice("model", [*(name for each in SYSTEMS.values() for name in each.models), *_named_by_tag()], "")
     named = next((each for tag, each in _named_by_tag().items() if is_word(table.get("model", ""), tag)), None)
     if named is None:
         claiming = (each for each in SYSTEMS.values() if each.claims(table, electrons))
@@ -79,9 +81,13 @@ def _ground_state(table: Section) -> Atom:
 
 
 def _refuse_keys_of_others(table: Section, system: type[System], own: dict[str, Any]) -> None:
-    owners = {key: "another kind of atom" for each in SYSTEMS.values() for key in each.keys}
+    owners = {
+        key: f'atom.model = "{each.models[0]}"' if len(each.models) == 1 else "another kind of atom"
+        for each in SYSTEMS.values()
+        for key in each.keys
+    }
     for tag, each in _named_by_tag().items():
         owners |= {added.name: f'atom.model = "{tag}"' for added in own_fields(each, Atom)}
     for key, owner in owners.items():
         if key in table and key not in (*system.keys, *own):
-            raise table.refusal(key, f"this is for {owner}: remove it")
+            raise table.refusal(key, f"this is for {owner}: {'add that, or ' * owner.startswith('atom')}remove it")

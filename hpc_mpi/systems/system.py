@@ -63,6 +63,7 @@ class System(ABC):
     atom_type: ClassVar[type[Atom]]
     rules: ClassVar[BoxRules]
     keys: ClassVar[tuple[str, ...]] = ()  # those of [atom] that only it has
+    models: ClassVar[tuple[str, ...]] = ()  # the values of `atom.model` that it answers to
     precedence: ClassVar[int] = 0  # among those that claim one job
     known_atoms: ClassVar[str] = ""  # for a user who names none
     own_settings: ClassVar[tuple[str, ...]] = ()  # those of `core_radius`, `cusp` and `n_max` that it heeds
@@ -85,6 +86,11 @@ class System(ABC):
     @abstractmethod
     def claims(cls, table: Section, electrons: int) -> bool:
         """Whether this [atom] is one of its own."""
+
+    @classmethod
+    def offer(cls, charge: int, electrons: int) -> str:
+        """What it could do for an atom that another system refuses."""
+        return ""
 
     @classmethod
     def ground_state(cls, table: Section, charge: int, electrons: int, make: Callable[..., Atom]) -> Atom:
@@ -187,6 +193,10 @@ class System(ABC):
     def model_floor(self, photons: Array, causes: set[str]) -> Array:
         """The relative error that rivals of these `causes` do not show, for a process's photons[point, photon]."""
         return np.zeros(len(photons))
+
+    def least_sigma(self, omega: Array) -> Array:
+        """Where one-photon σ is below this, the floor is a share of this instead."""
+        return np.zeros(len(omega))
 
     def model_cure(self) -> str:
         """For a user who named no model, where the default is far off."""

@@ -8,6 +8,7 @@ import reference
 from support import ROOT, assert_close, cli, columns, saved, solve
 
 import hpc_mpi
+from hpc_mpi.physics.units import HARTREE_EV
 
 GASES = ["Ne", "Ar", "Kr", "Xe"]
 
@@ -162,3 +163,18 @@ def test_a_result_of_1_1_0_gets_them_when_its_job_runs_again():
     new, fresh = solve(old.job, "model.h5"), solve(old.job)
     assert_close(new.sigma, old.sigma, 1e-14)
     assert_close(new.sigma_model_error, fresh.sigma_model_error, 1e-4)
+
+
+def test_calcium_beside_its_misplaced_line():
+    """Its line at 2.9325 eV has the oscillator strength 1.75, and the rest of α is about 10."""
+    result = solve(atom={"name": "Ca", "model": "rpae"}, light=response("532 nm", "400 nm"))
+    true = 10 + 1.75 * HARTREE_EV**2 / (2.9325**2 - result.photon_ev**2)
+    assert (abs(result.alpha.value - true) < 2 * result.alpha.model_error).all()
+
+
+def test_a_misplaced_minimum_or_threshold_does_not_hide_sigma():
+    """Beryllium has 1.7 Mb at its threshold, and neon's 3s ionizes from 4.95 eV on."""
+    beryllium = solve(atom={"name": "Be", "model": "rpae"}, light=light(1, 9.4))
+    assert abs(beryllium.sigma[0] - 1.7e-18) < 2 * beryllium.sigma_model_error[0]
+    neon = solve(atom={"name": "Ne", "state": "3s"}, light=light(1, 4, 5.1))
+    assert (list(neon.status), list(neon.sigma_model_error > 0)) == (["closed", "model"], [False, True])

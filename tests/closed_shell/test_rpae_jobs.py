@@ -12,7 +12,7 @@ import hpc_mpi
         ("O", {}, "4 of 6 electrons in 2p"),
         ("Ar+", {}, "5 of 6 electrons in 3p"),
         ("Na", {}, "1 of 2 electrons in 3s"),
-        ("O2-", {}, "not bound"),
+        ("O2-", {}, "O2- is not bound"),
         ("Ne", {"state": "2p5 3s"}, "starts from the ground state"),
         ("He", {"state": "1s2s 1S"}, "starts from the ground state"),
         ("Ar", {"state": "3s"}, "sigma_3s"),
@@ -76,3 +76,19 @@ def test_a_frozen_shell_that_the_light_reaches_is_named_and_in_the_model_error()
     result = solve(rpae("Ne", 1, 60, shells="2p"))
     assert "can also ionize 2s" in repr(result)
     assert result.sigma_model_error > result.sigma
+
+
+@pytest.mark.parametrize(
+    "atom", [{"name": "Mg"}, {"name": "Ar", "model": "RPA"}, {"name": "Ar", "shells": "all"}], ids=str
+)
+def test_a_job_that_wants_it_is_told_its_name(atom):
+    with pytest.raises(hpc_mpi.InputError, match="rpae"):
+        hpc_mpi.make_job(atom=atom, light={"photons": 1, "energy": "30 eV"})
+
+
+@pytest.mark.parametrize("model", ["rpae", "tong-lin"])
+def test_it_runs_with_pip_alone_in_two_processes(model):
+    job = hpc_mpi.make_job(atom={"name": "He", "model": model}, light={"photons": 1, "energy": ["30 eV", "40 eV"]})
+    cli("run", saved(job), env={"HPC_MPI_BACKEND": "embedded", "HPC_MPI_PROCESSES": "2"})
+    embedded, own = hpc_mpi.open_result("job.h5"), solve(job)
+    assert_close([embedded.sigma, embedded.sigma_model_error], [own.sigma, own.sigma_model_error], 1e-6)

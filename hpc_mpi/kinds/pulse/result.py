@@ -273,7 +273,7 @@ class PulseResult(TableResult):
                 distances[name] = self._distance(name, floor)
         return distances
 
-    def _is_near_split_line(self) -> Array:
+    def _is_near_split_line(self, *names: str) -> Array:
         lasting = sum(each.duration for each in self.job.pulses) + max(map(abs, self._axes.delays))
         return passes_split_line(self.job, self._records["photon_energy"], self._node, lasting)
 

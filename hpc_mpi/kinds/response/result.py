@@ -191,10 +191,9 @@ class ResponseResult(TableResult):
             distances[name] = own._replace(error=own.error / self._states[place].occupancy)
         return distances
 
-    def _is_near_split_line(self) -> Array:
-        return np.any(
-            [lies_on_split_line(self.job, each, self._records["photon_energy"]) for each in self._states], axis=0
-        )
+    def _is_near_split_line(self, *names: str) -> Array:
+        states = self._states if any(name.startswith(("final", "element")) for name in names) else self._states[:1]
+        return np.any([lies_on_split_line(self.job, each, self._records["photon_energy"]) for each in states], axis=0)
 
     def _judged(self, estimate: Estimate, quantity: str) -> Estimate:
         return estimate._replace(status=self._status_of(quantity))

@@ -54,7 +54,8 @@ class Crossing(_Unpacked):
         return type(self)(**(self._asdict() | vars(self) | changes))
 
     def __repr__(self) -> str:
-        return f"{super().__repr__()[:-1]}, status={self.status!r})"
+        beside = {"status": self.status} | vars(self)
+        return f"{super().__repr__()[:-1]}, {', '.join(f'{name}={value!r}' for name, value in beside.items())})"
 
 
 def stored_crossings(records: Array, states: list[Atom], polarization: Polarization) -> list[Crossing]:

@@ -28,7 +28,7 @@ def check_closed(table: Section, charge: int, electrons: int) -> None:
         cause = "an element beyond radium" if charge > HEAVIEST else "not bound"
         raise table.refusal("name", f'{name} is {cause}, and atom.model = "rpae" cannot solve it: choose another atom')
     if partly := open_shell(charge, electrons):
-        cure = "remove the key, or give a potential as atom.potential"
+        cure = "use a model potential, or give your own as atom.potential"
         raise table.refusal("model", f"this needs an atom whose shells are all full, and {name} has {partly}: {cure}")
 
 

@@ -27,11 +27,11 @@ from hpc_mpi.solvers.linear.equation import Solver
 from hpc_mpi.systems.closed_shell.atom import RPAE, ClosedShellAtom
 from hpc_mpi.systems.closed_shell.cautions import closed_shell_cautions
 from hpc_mpi.systems.closed_shell.cost import closed_shell_cost
-from hpc_mpi.systems.closed_shell.keys import check_closed, read_closed_shell
+from hpc_mpi.systems.closed_shell.keys import HEAVIEST, check_closed, read_closed_shell
 from hpc_mpi.systems.closed_shell.knots import RULES, closed_shell_basis, closed_shell_twin, smallest_box
 from hpc_mpi.systems.closed_shell.operators import ClosedShellOperators
-from hpc_mpi.systems.closed_shell.rivals import closed_shell_floor, closed_shell_rivals
-from hpc_mpi.systems.closed_shell.shells import hole_waves
+from hpc_mpi.systems.closed_shell.rivals import closed_shell_floor, closed_shell_rivals, least_sigma
+from hpc_mpi.systems.closed_shell.shells import hole_waves, open_shell
 from hpc_mpi.systems.system import BoundState, OtherModel, System
 
 _AVERAGED_TOLERANCE = 1e-6
@@ -41,12 +41,17 @@ class ClosedShellSystem(System):
     atom: ClosedShellAtom
     atom_type, keys, precedence, rules = ClosedShellAtom, ("thresholds", "shells"), 2, RULES
     known_atoms = f'With model = "{RPAE}" any atom or ion will do whose shells are all full.'
-    takes_mass = False
+    takes_mass, models = False, (RPAE,)
     is_banded, has_resonances, cost_with_twin, slack = False, True, 1.8, 3.0
 
     @classmethod
     def claims(cls, table: Section, electrons: int) -> bool:
         return is_word(table.get("model", ""), RPAE)
+
+    @classmethod
+    def offer(cls, charge: int, electrons: int) -> str:
+        is_served = 1 < electrons <= charge + 1 and charge <= HEAVIEST and not open_shell(charge, electrons)
+        return f'Its shells are all full, so model = "{RPAE}" serves it' * is_served
 
     @classmethod
     def ground_state(cls, table: Section, charge: int, electrons: int, make: Callable[..., Atom]) -> Atom:
@@ -127,6 +132,9 @@ class ClosedShellSystem(System):
 
     def model_floor(self, photons: Array, causes: set[str]) -> Array:
         return closed_shell_floor(self.atom, photons)
+
+    def least_sigma(self, omega: Array) -> Array:
+        return least_sigma(self.atom, omega)
 
     def unknowns(self, basis: Basis, symmetry: Symmetry) -> int:
         return 2 * basis.splines * len(hole_waves(self.atom.ion.bindings, *symmetry))

@@ -10,6 +10,7 @@ from hpc_mpi.jobfile.values import alternatives
 from hpc_mpi.systems.model_potential.atom import ModelAtom
 from hpc_mpi.systems.model_potential.potential_file import with_potential
 from hpc_mpi.systems.model_potential.published import MODEL_ATOMS, MODELS, models_of
+from hpc_mpi.systems.system import SYSTEMS
 
 
 def read_model(table: Section, charge: int, electrons: int) -> ModelAtom:
@@ -25,7 +26,9 @@ def read_model(table: Section, charge: int, electrons: int) -> ModelAtom:
     if not (models := models_of(atom.name)):
         if electrons <= 2:
             raise table.refusal("model", f"{atom.name} needs no model, and has none: remove the key")
-        raise table.refusal("name", f"this has {electrons} electrons, and no model. {_choices(charge)}")
+        offers = ". ".join(filter(None, (each.offer(charge, electrons) for each in SYSTEMS.values())))
+        lacking = "default model" if offers else "model"
+        raise table.refusal("name", f"this has {electrons} electrons, and no {lacking}. {offers or _choices(charge)}")
     model = table.choice("model", list(MODELS), models[0])
     if model not in models:
         cure = f"{atom.name} has {alternatives(models)}. This one is for {', '.join(MODELS[model].parameters)}"

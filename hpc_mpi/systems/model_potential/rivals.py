@@ -20,8 +20,10 @@ from hpc_mpi.systems.system import OtherModel
 
 MOST_PHOTONS_OF_RPAE = 4  # beyond this it is no nearer to nature than a potential
 _HEAVIEST_FOR_RPAE = 56
-_TRIAL_DEPTH, _DEEPEST_WELL = 0.01, 0.2  # a state of high l would ask for any depth, since it stays outside
+_TRIAL_DEPTH, _DEEPEST_WELL = 0.01, 0.6  # a state of high l would ask for any depth, since it stays outside
 _MISPLACED = 0.02  # in the quantum defect of a level of which nothing is measured here
+_MISPLACED_BESIDE_SHELL = 0.07  # an excited electron exchanges with the shell that it left, as neon's 3s does
+_EITHER_WAY = 0.7
 _CORE_FELT_FROM, _UNSEEN_CORE = 0.65, 100.0  # a share of its threshold, and about its σ over the outer electron's
 _ONE_HALF, _FAINT_CONTRAST = 0.5, 0.05  # of the difference between the two j: for a state that has one, and for s
 # The floors, relatively. docs/nature.md says which measurements set them.
@@ -110,13 +112,17 @@ def _core_alone(atom: ModelAtom, absorbed: float) -> list[OtherModel]:
 
 
 def _with_moved_levels(atom: ModelAtom) -> list[OtherModel]:
-    """A shell's two thresholds in their measured places, or else a level that is misplaced as usual."""
+    """A shell's two thresholds in their measured places, or else a level that is misplaced as usual, either way."""
     if atom.name in MEASURED and atom.hole == atom.outer_shell:
         binding, splitting = MEASURED[atom.name].binding, MEASURED[atom.name].splitting
         halves = {binding: 2 / 3, binding + splitting: 1 / 3} if splitting else {binding: 1.0}
+        moved = {each: {"levels": share} for each, share in halves.items()}
     else:
-        halves = {-atom.rough_energy * HARTREE_EV * (1 + 2 * _MISPLACED / atom.effective_n): 1.0}
-    return [OtherModel(_varied(atom, (_depth_for(atom, each),)), {"levels": share}) for each, share in halves.items()]
+        is_beside_shell = atom.hole is None and atom.ground_shells[atom.outer_shell] > 1
+        share = 2 * (_MISPLACED_BESIDE_SHELL if is_beside_shell else _MISPLACED) / atom.effective_n
+        binding = -atom.rough_energy * HARTREE_EV
+        moved = {binding * (1 + share): {"deeper": _EITHER_WAY}, binding / (1 + share): {"shallower": _EITHER_WAY}}
+    return [OtherModel(_varied(atom, (_depth_for(atom, each),)), shares) for each, shares in moved.items()]
 
 
 def _closed_shell_like(atom: ModelAtom, absorbed: float) -> ClosedShellAtom | None:

@@ -18,7 +18,7 @@ from hpc_mpi.systems.model_potential.atom import ModelAtom
 from hpc_mpi.systems.model_potential.cautions import model_cautions
 from hpc_mpi.systems.model_potential.fine_structure import AMONG_THE_HALVES, NEAR_SPLITTINGS, is_near_split_line
 from hpc_mpi.systems.model_potential.keys import read_model, with_table
-from hpc_mpi.systems.model_potential.published import MODEL_ATOMS
+from hpc_mpi.systems.model_potential.published import MODEL_ATOMS, MODELS
 from hpc_mpi.systems.model_potential.rivals import has_closed_shells, model_floor, other_models
 from hpc_mpi.systems.model_potential.table_knots import spacing_for_table
 from hpc_mpi.systems.one_electron.system import OneElectronSystem
@@ -29,6 +29,7 @@ class ModelSystem(OneElectronSystem):
     atom: ModelAtom
     atom_type, keys, precedence = ModelAtom, ("potential",), 1
     known_atoms = f"There are models of {', '.join(MODEL_ATOMS)}"
+    models = tuple(MODELS)
     _electron, takes_mass = "one active electron", False
 
     @classmethod

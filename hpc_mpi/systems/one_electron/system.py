@@ -15,6 +15,7 @@ from hpc_mpi.basis.radial import RadialTerm, radial_terms
 from hpc_mpi.basis.settings import Basis
 from hpc_mpi.basis.splines import Splines
 from hpc_mpi.chain.paths import chain_of
+from hpc_mpi.errors import InputError
 from hpc_mpi.job.job import Job
 from hpc_mpi.jobfile.atom_names import ORBITAL, folded_term, read_orbital
 from hpc_mpi.jobfile.sections import Section
@@ -36,6 +37,7 @@ _KNOTS_IN_OTHER_BOX = 0.9  # of the spacing, so that the knots of the two boxes 
 _AVERAGED_TOLERANCE = 1e-7
 _TAIL_ITERATIONS, _TAIL_OFFSET = 8, 1e-7  # of inverse iteration, and its shift in units of the binding energy
 _FAINTEST_LAST_LOBE = 0.3
+_FARTHEST_REACH = 9000  # bohr. The search for it ends a little further out
 _STEP_SECONDS, _STEP_SECONDS_PER_SPLINE, _SETUP_SECONDS_PER_SPLINE, _BYTES_PER_SPLINE = 2e-4, 7e-7, 1e-4, 3e4
 
 
@@ -98,6 +100,14 @@ class OneElectronSystem(System):
         spacing, r0 = self.default_spacing(light, omega, order), box_radius(atom, light, omega, rules or self.rules)
         wishes = Wishes(order, spacing, r0, atom.l + light.order, self.core_splines)
         return complete_basis(atom, light, omega, wishes, given)
+
+    def check(self, job: Job) -> None:
+        if self.atom.reach > _FARTHEST_REACH:
+            raise InputError(
+                f"This potential is not a Coulomb one of the charge {self.atom.residual_charge} far out. "
+                "The fit needs one: let the difference fall faster than 1/r²."
+            )
+        super().check(job)
 
     def twin(self, job: Job) -> Twin | None:
         wanted = self.default_spacing(job.light, np.array(job.energies), job.basis.order)

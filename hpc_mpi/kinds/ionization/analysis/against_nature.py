@@ -12,6 +12,7 @@ from hpc_mpi.kinds.ionization.analysis.tabulated import TabulatedSweep
 from hpc_mpi.kinds.ionization.extraction.tables import Table
 from hpc_mpi.results.nature import WIDEST_BETA, passes_split_line
 from hpc_mpi.results.shells import shell_of_hole
+from hpc_mpi.systems.system import system_of
 
 _LARGEST_OF_ONE_SHELL = 0.6  # what is more than this lies in other states of the ion
 _SHARE_OF_TOTAL = 0.02  # what the model lacks fills in the minimum of a weak shell
@@ -31,9 +32,10 @@ def judged(sweep: TabulatedSweep, table: Table, hole: Orbital | None = None) -> 
         shell = shell_in(rival, own)
         return table_in(rival, name, shell if hole or shell != 1 else None).sigma
 
-    sigma = nature.of_size(
-        sigma_in, table.sigma, floor, _SHARE_OF_TOTAL * sweep.tables[name].sigma * bool(hole) * (table.sigma > 0)
-    )
+    least, best = _SHARE_OF_TOTAL * sweep.tables[name].sigma * bool(hole), _with_shells(sweep, name)
+    if best is not None and table.process.node == (1,) and not hole and shell_in(best, own) in (None, 1):
+        least = system_of(best.layout.job.atom).least_sigma(table.photon_energy)
+    sigma = nature.of_size(sigma_in, table.sigma, floor, least * (table.sigma > 0))
     with np.errstate(invalid="ignore", divide="ignore"):
         of_beta = np.hypot(
             (_BETA_PER_FLOOR if table.process.photons > 1 else 1) * np.minimum(floor, 1),
@@ -57,14 +59,20 @@ def floor_of(sweep: TabulatedSweep, table: Table, hole: Orbital | None) -> Array
     """Relative, and with no `hole` that of all electrons. It is twice as large for an inner shell, which relaxes."""
     assert sweep.nature is not None
     floor, inner = sweep.nature.floor(table.process.node), np.zeros(len(table.sigma))
-    models = (each for each in (sweep, *sweep.nature.rivals) if table.process.name in each.tables)
-    best = next((each for each in models if each.layout.job.atom.ion.has_named_shells), None)
+    best = _with_shells(sweep, table.process.name)
     if best is not None and (shell := shell_in(best, hole or sweep.layout.job.atom.hole)) != 1 and shell:
         inner += 1
     elif best is not None and hole is None:
         whole, outer = (table_in(best, table.process.name, each).sigma for each in (None, 1))
         inner = np.nan_to_num(np.divide(whole - outer, whole, out=inner, where=whole > 0))
     return np.asarray(np.minimum(floor, _LARGEST_OF_ONE_SHELL if hole else np.inf) * (1 + inner))
+
+
+def _with_shells(sweep: TabulatedSweep, process: str) -> TabulatedSweep | None:
+    """The sweep or the better model of it, if either has all the atom's electrons."""
+    assert sweep.nature is not None
+    models = (each for each in (sweep, *sweep.nature.better) if process in each.tables)
+    return next((each for each in models if each.layout.job.atom.ion.has_named_shells), None)
 
 
 def shell_in(sweep: TabulatedSweep, hole: Orbital | None) -> int | None:

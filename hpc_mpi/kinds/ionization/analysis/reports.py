@@ -27,7 +27,7 @@ def accuracy_report(sweep: TabulatedSweep) -> Iterator[str]:
     for name, each in sweep.tables.items() if len(sweep.saved.records) else ():
         yield count_words(judged(sweep, each).status, f"  {name}: {{}}")
     if len(sweep.saved.records) and not gaps_in_the_bars(sweep):
-        yield _accuracy(sweep, with_cure=True)
+        yield _accuracy(sweep, with_cure=not sweep.saved.header.rivals)  # no basis cures a model
         yield from model_error_lines(sweep.layout.job, sigma_estimate(judged(sweep, sweep.table())))
 
 

@@ -102,7 +102,8 @@ def radial_panel(axes: Any, layout: Layout, table: Table, radial: RadialFunction
     )
     for part, name in ((np.real, "Re P"), (np.imag, "Im P")):
         axes.plot(r, part(values), linewidth=1.2, label=name)
-        axes.plot(outer, part(fitted), "k--", linewidth=0.6, label="Coulomb fit" if part is np.imag else None)
+        if len(k) == 1 or job.light.gauge != "length":  # its echoes grow with r, and pure waves do not fit those
+            axes.plot(outer, part(fitted), "k--", linewidth=0.6, label="Coulomb fit" if part is np.imag else None)
     axes.axvline(job.basis.r0, color="gray", linestyle=":", label="$R_0$")
     limit = 1.5 * abs(values).max()
     name = wave_name(wave, layout.steps[layout.step_of_wave[row]].symmetry.L)
