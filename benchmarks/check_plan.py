@@ -27,6 +27,8 @@ JOBS = {
         2,
     ),
     "Ar, K = 2, 200 points": (sweep_job(2, 9, 25, 200, {}, atom="Ar"), 1),
+    "Ar in RPAE, K = 2, 200 points": (sweep_job(2, 8, 15.5, 200, {}, {"name": "Ar", "model": "rpae"}), 1),
+    "Xe in RPAE, K = 1, 300 points": (sweep_job(1, 13, 160, 300, {}, {"name": "Xe", "model": "rpae"}), 1),
     **{
         f"`{name}.toml`": (load_job(f"jobs/{name}.toml"), 1)
         for name in ("helium-pulse", "hydrogen-pump-probe", "helium-tune-out")

@@ -53,7 +53,9 @@ def _with_kind_of_run(job_type: type) -> type:
     """A job of 1.1.0 did not hold its kind. It becomes one of today as it is read."""
 
     def set_state(job: Any, state: dict[str, Any]) -> None:
-        tag = import_module("hpc_mpi.storage.migrations").implied_kind(state["light"].scheme, bool(state["pulses"]))
+        migrations = import_module("hpc_mpi.storage.migrations")
+        tag = migrations.implied_kind(state["light"].scheme, bool(state["pulses"]))
+        state["chosen"] += migrations.implied_open_keys(type(state["atom"]).__name__ == "ModelAtom", state["text"])
         [kind] = (each for each in import_module("hpc_mpi.catalogue").BUILT_IN_KINDS if each.tag == tag)
         vars(job).update(state, run=kind())
         object.__setattr__(job, "__class__", job_type)

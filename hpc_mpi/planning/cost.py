@@ -20,7 +20,7 @@ _GAIN_OF_SHARING = 0.6  # it is faster by the number of its ranks to this power
 _MOST_ENTRIES = 2**30  # MUMPS orders the whole matrix on one rank, with a 32-bit index for both triangles
 _ADAPTIVE_POINTS = 50  # over √tolerance, since straight lines miss a curve by the square of their length
 _CHECKPOINT_SECONDS = 2e-4
-_FIT_SECONDS, _FIT_SECONDS_PER_SPLINE, _FIT_SECONDS_PER_SPLINE_AND_PHOTON = 4e-4, 1e-6, 4e-7  # of one step
+_FIT_SECONDS, _FIT_SECONDS_PER_SPLINE, _FIT_SECONDS_PER_SPLINE_AND_PHOTON = 3e-4, 5e-7, 2e-7  # of one step
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,7 @@ class Header:
 
     @staticmethod
     def _from_tables(tables: dict[str, Any], typed: str, version: int) -> "Header":
-        tables = migrated_header(tables, version)
+        tables = migrated_header(tables, version, typed)
         described, shape, versions = (tables.pop(name, None) for name in ("record_type", "functions_shape", "versions"))
         rivals = tuple(Rival(Header._from_tables(own, "", version), shares) for own, shares in tables.pop("rivals", ()))
         job = job_from_tables(tables, typed)

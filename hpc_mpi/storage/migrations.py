@@ -1,6 +1,7 @@
 """Reading the earlier formats. docs/result-file.md says what each version added."""
 
 import json
+import re
 import zlib
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,7 @@ def check_version(version: int, path: Path) -> None:
         )
 
 
-def migrated_header(tables: dict[str, Any], version: int) -> dict[str, Any]:
+def migrated_header(tables: dict[str, Any], version: int, text: str) -> dict[str, Any]:
     if version == 1:
         tables["chosen"] += ["cusp", "accuracy", "core_splines"]
     if version <= 2:
@@ -34,7 +35,14 @@ def migrated_header(tables: dict[str, Any], version: int) -> dict[str, Any]:
             atom[TAG] = (
                 "model-potential" if "model" in atom else ("hydrogen-like", "helium-like")[atom["electrons"] - 1]
             )
+        tables["chosen"] += implied_open_keys("model" in tables["atom"], text)
     return tables
+
+
+def implied_open_keys(has_model: bool, text: str) -> tuple[str, ...]:
+    """Only the job's text says whether its user named the model."""
+    is_named = re.search(r"""^[^#\n]*\b(model|potential)["']?\s*=""", text, re.MULTILINE)
+    return ("atom.model",) * (has_model and not is_named)
 
 
 def implied_kind(scheme: str, has_pulses: bool) -> str:

@@ -25,6 +25,7 @@ _SECONDS_TO_START = 0.3  # each, since they compete for the disk and the cores m
 _PROGRAM = """import sys
 rank, size, descriptor, home, *path = sys.argv[1:]
 sys.path.insert(0, home)
+import hpc_mpi
 sys.path[:] = path
 from hpc_mpi.catalogue import load_plugins
 from {module} import serve

@@ -117,5 +117,5 @@ def test_helium_too_is_cautioned():
 
 def test_a_shift_that_may_bridge_the_gap_to_another_l_is_flagged():
     """Lithium's 5d lies 0.3 meV below 5g. At the lower intensity a Floquet run agrees to 2e-4."""
-    result = solve(atom={"name": "Li", "state": "5d", "m": 0}, light=response("0.7 eV"))
+    result = solve(atom={"name": "Li", "model": "marinescu", "state": "5d", "m": 0}, light=response("0.7 eV"))
     assert [result.light_shift(each).status[0] for each in (1e8, 1e9)] == ["ok", "intense"]

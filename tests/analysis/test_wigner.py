@@ -23,11 +23,12 @@ def test_hydrogen_has_the_delay_of_the_coulomb_phase():
 
 @pytest.mark.parametrize("step", [1e-3, 0.1, 1.5])
 def test_argon_at_its_cooper_minimum(step):
-    theta, around = np.array([0, 0.9]), one_photon({"name": "Ar", "m": 0}, [33 - 1e-3, 33 + 1e-3])
+    argon = {"name": "Ar", "model": "tong-lin", "m": 0}
+    theta, around = np.array([0, 0.9]), one_photon(argon, [33 - 1e-3, 33 + 1e-3])
     harmonics = [np.polynomial.Legendre.basis(c.l)(np.cos(theta)) * np.sqrt(2 * c.l + 1) for c in around.channels]
     before, after = around.amplitude @ harmonics
     exact = np.angle(after / before) / 2e-3 * HARTREE_EV * TIME_S * 1e18
-    value, error, status = one_photon({"name": "Ar", "m": 0}, 33 + step * np.arange(-4, 5)).wigner_delay(theta)
+    value, error, status = one_photon(argon, 33 + step * np.arange(-4, 5)).wigner_delay(theta)
     assert status[4] == "ok"
     assert (abs(value[4] - exact) < error[4] + 1e-4).all()
 

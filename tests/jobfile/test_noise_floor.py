@@ -96,9 +96,9 @@ def test_hot_pixels_are_dropped():
     assert (found.duration / FS, "3 single row" in found.notes) == (pytest.approx(30, rel=0.005), True)
 
 
-def test_saturation_is_said():
+def test_a_flat_top_above_noise_is_said():
     nm, counts = exposure(peak=80_000)
-    assert "saturated" in pulse("nm,counts\n" + rows(nm, counts.clip(0, 65535)), energy="400 nm", photons=5).notes
+    assert "saturated" in pulse("nm,counts\n" + rows(nm, counts.clip(0, 64000)), energy="400 nm", photons=5).notes
 
 
 def test_noise_alone_is_no_pulse():

@@ -61,9 +61,11 @@ def moment(atom: HartreeFock, power: int, shell: Orbital, other: Orbital | None 
 
 
 def spin_orbit_splitting(atom: HartreeFock, shell: Orbital) -> float:
-    """(l + ½) α²/2 ⟨V′/r⟩, which is within a fifth of the measured one."""
+    """(l + ½) α²/2 ⟨V′/r⟩ with Casimir's relativistic factor, which is within a fifth of the measured one."""
+    if not (l := shell[1]):
+        return 0.0
     grid, values = atom.orbitals.grid, atom.orbitals.values[shell]
     enclosed = np.cumsum(grid.weights * atom.orbitals.density).reshape(grid.r.shape)
-    return (
-        (shell[1] + 0.5) / (2 * LIGHT_SPEED**2) * grid.moment(-3, (atom.charge - enclosed) * values**2) * bool(shell[1])
-    )
+    squared = (atom.charge / LIGHT_SPEED) ** 2
+    factor = 2 * l * (l + 1) * (((l + 1) ** 2 - squared) ** 0.5 - (l**2 - squared) ** 0.5 - 1) / squared
+    return float(factor * (l + 0.5) / (2 * LIGHT_SPEED**2) * grid.moment(-3, (atom.charge - enclosed) * values**2))

@@ -38,7 +38,7 @@ _AVERAGED_TOLERANCE = 1e-7
 _TAIL_ITERATIONS, _TAIL_OFFSET = 8, 1e-7  # of inverse iteration, and its shift in units of the binding energy
 _FAINTEST_LAST_LOBE = 0.3
 _FARTHEST_REACH = 9000  # bohr. The search for it ends a little further out
-_STEP_SECONDS, _STEP_SECONDS_PER_SPLINE, _SETUP_SECONDS_PER_SPLINE, _BYTES_PER_SPLINE = 2e-4, 7e-7, 1e-4, 3e4
+_STEP_SECONDS, _STEP_SECONDS_PER_SPLINE, _SETUP_SECONDS_PER_SPLINE, _BYTES_PER_SPLINE = 2e-4, 3.5e-7, 1e-4, 3e4
 
 
 class OneElectronSystem(System):

@@ -11,7 +11,7 @@ from hpc_mpi.arrays import Array
 from hpc_mpi.errors import InputError
 from hpc_mpi.jobfile.number_columns import Table, read_table
 from hpc_mpi.jobfile.pulse.measured.column_names import AXES, ENERGY_UNITS, PHASE_UNITS, WAVELENGTH_UNITS, Column
-from hpc_mpi.jobfile.pulse.measured.noise_floor import Floor, without_floor
+from hpc_mpi.jobfile.pulse.measured.noise_floor import Floor, runs, without_floor
 from hpc_mpi.jobfile.pulse.measured.spectrum_heading import STRENGTHS, VOCABULARY, Reading, find_columns, named_columns
 from hpc_mpi.jobfile.pulse.measured.spectrum_wings import floor_notes, known_phase
 from hpc_mpi.jobfile.values import alternatives
@@ -58,7 +58,7 @@ def read_spectrum(
         notes += _flat_top(path, table.values[reading.place("intensity")], digit)
     floor = None if keep_floor else _floor(amplitude, intensity, digit * (strength.quantity == "amplitude"))
     if floor is not None:
-        notes += floor_notes(path, floor, intensity, section)
+        notes += floor_notes(path, floor, section)
         amplitude = np.sqrt(floor.spectrum)
     _check_amplitude(path, strength, amplitude, intensity if floor is None else floor.spectrum, table.lines)
     phase = known_phase(path, ev, amplitude, phase, floor, table.lines, notes)
@@ -201,7 +201,8 @@ def _flat_top(path: Path, counts: Array, digit: Array) -> list[str]:
     """A saturated detector cuts the peak off, and so widens the spectrum and gives it corners."""
     is_top = counts == counts.max()
     beside = ~is_top & (np.roll(is_top, 1) | np.roll(is_top, -1))
-    if is_top.sum() < _FEWEST_CLIPPED or not (counts.max() - counts > _STEEP * digit)[beside].any():
+    widest = max(stop - start for start, stop in runs(is_top))  # hot pixels stand at the top too, but apart
+    if widest < _FEWEST_CLIPPED or not (counts.max() - counts > _STEEP * digit)[beside].any():
         return []
     found = f"{is_top.sum()} rows stand at {counts.max():g}"
     if counts.max() in _FULL_SCALES:

@@ -11,10 +11,9 @@ from hpc_mpi.physics.pulse import FAINT
 
 _BLANKED_BELOW = 0.5  # of the peak amplitude. Programs leave out the phase where they find the light too weak
 _ROUGH_PHASE, _SMOOTH_ROWS = 1.0, 8  # radians in third differences, which a chirp does not have
-_SATURATED_ROWS = 4
 
 
-def floor_notes(path: Path, floor: Floor, intensity: Array, section: str) -> list[str]:
+def floor_notes(path: Path, floor: Floor, section: str) -> list[str]:
     if not (peak := floor.spectrum.max()) > DETECTED * floor.noise:
         raise InputError(f"{path} has no peak that stands out of its floor. Check the columns, or measure for longer.")
     note = f"{path.name} has a floor of {100 * floor.level / peak:.2g}% of its peak intensity"
@@ -28,11 +27,6 @@ def floor_notes(path: Path, floor: Floor, intensity: Array, section: str) -> lis
     notes = [f'{note}. If the floor is light of the pulse, write {section}.floor = "keep".']
     if floor.noise and (count := len(runs(floor.spectrum > floor.noise / 10))) > 1:
         notes.append(f"{path.name} has {count} separate peaks, and all were kept. Cut off those that are stray light.")
-    if floor.noise and (count := (intensity == intensity.max()).sum()) >= _SATURATED_ROWS:
-        notes.append(
-            f"{path.name} seems saturated: {count} rows have the same highest value. "
-            "Then the spectrum is too wide and the pulse too short. Measure it with less light."
-        )
     return notes
 
 
