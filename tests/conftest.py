@@ -1,5 +1,6 @@
 import compileall
 import os
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,7 @@ settings.load_profile("seeded")
 def pytest_sessionstart():
     """With PYTHONDONTWRITEBYTECODE, each process that a test starts would compile the whole package again."""
     compileall.compile_dir(Path(__file__).parents[1] / "hpc_mpi", quiet=2)
+    import_module("hpc_mpi.catalogue")  # some tests read atoms as they are collected
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -151,7 +151,8 @@ def test_model_atoms(table, expected):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ({"name": "Be"}, r"4 electrons.*models of Ne, Ar.*Be2\+ or Be3\+.*atom.potential"),
+        ({"name": "B"}, r"5 electrons.*models of Ne, Ar.*B3\+ or B4\+.*atom.potential"),
+        ({"name": "Be"}, "4 electrons.*rpae"),
         ({"name": "Kr+"}, "no model"),
         ({"name": "Ar", "model": "marinescu"}, "Ar has tong-lin or green-sellin-zachor"),
         ({"name": "Ar", "model": "tonglin"}, 'did you mean "tong-lin"'),
