@@ -27,7 +27,7 @@ from hpc_mpi.results.nature import Distance, passes_split_line
 from hpc_mpi.results.resolution import at_resolution
 from hpc_mpi.results.result import FigurePath
 from hpc_mpi.results.shells import chosen_shell
-from hpc_mpi.results.sideband import attoseconds_per_radian
+from hpc_mpi.results.sideband import LARGEST_TRUSTED_PHASE_ERROR, attoseconds_per_radian
 from hpc_mpi.results.spectrum import Spectrum
 from hpc_mpi.results.table_result import TableResult, status_variable, with_error
 from hpc_mpi.storage.datasets import Variable
@@ -219,6 +219,8 @@ class PathResult(TableResult):
         if is_rabbitt(self.job.light):
             of_sideband = self._lines.measured(partial(measures.sideband, delays=self._delays))
             found |= {name: of_sideband[name] for name in ("phase", "contrast")}
+            status = found["yield"].status
+            status[(status == "ok") & (found["phase"].error > LARGEST_TRUSTED_PHASE_ERROR)] = "weak"
         return found
 
     def _second_axis(self) -> dict[str, Variable]:
