@@ -3,7 +3,8 @@ BIN := .venv/bin
 CORES := $(shell nproc)
 RANKS ?= $(CORES)
 KILLS ?= 1000
-PYTEST := $(BIN)/pytest -q --numprocesses $(shell [ $(CORES) -lt 4 ] && echo $(CORES) || echo 4) --dist worksteal
+# Many tests wait for the processes that they start, so one worker more than cores is faster.
+PYTEST := $(BIN)/pytest -q --numprocesses $(shell [ $(CORES) -lt 4 ] && expr $(CORES) + 1 || echo 4) --dist worksteal
 MPIRUN := mpirun --oversubscribe
 ifeq ($(shell id -u),0)
 export OMPI_ALLOW_RUN_AS_ROOT := 1

@@ -197,7 +197,7 @@ def test_bad_spectra(arguments, message):
         ({"pulse": {"shape": "gausian"}}, 'did you mean "gaussian"'),
         ({"pulse": {"delay": "1 fs"}}, r"light\.second\.pulse"),
         ({"second": {"energy": "2 eV"}}, "give both"),
-        ({"scheme": "omega-2omega"}, '"direct"'),
+        ({"scheme": "omega-2omega"}, "give both"),
     ],
 )
 def test_bad_pulses(changes, message):
