@@ -64,6 +64,7 @@ def closed_shells() -> None:
     print()
     heading("Work", "Seconds", "GB")
     for what, job in {
+        "Ar in its potential, K = 2, 200 energies, 9 to 25 eV": sweep_job(2, 9, 25, 200, {}, "Ar"),
         "Ar, K = 2, 200 energies, 8 to 15.5 eV": sweep_job(2, 8, 15.5, 200, {}, rpae("Ar")),
         "Xe, K = 1, 300 energies, 13 to 160 eV": sweep_job(1, 13, 160, 300, {}, rpae("Xe")),
         "Ar, RABBITT, 15 sidebands, 21.7 to 65.1 eV": hpc_mpi.make_job(atom=rpae("Ar"), light=rabbitt),
