@@ -34,7 +34,13 @@ from hpc_mpi.physics.light import Light
 from hpc_mpi.physics.pulse import Pulse, dispersed_gaussian
 from hpc_mpi.physics.units import FEMTOSECOND, HARTREE_EV
 
-PULSE_KEYS = ("duration", "intensity", "chirp", "shape", "columns", "floor", "order", "phase", *LABORATORY_KEYS)
+_OWN_KEYS = ("duration", "intensity", "chirp", "shape", "columns", "floor", "order", "phase", *LABORATORY_KEYS)
+PULSE_KEYS = {
+    "light": ("pulse",),
+    "light.pulse": _OWN_KEYS,
+    "light.second": ("pulse",),
+    "light.second.pulse": (*_OWN_KEYS, "delay"),
+}
 _SHAPES = dict.fromkeys(("gaussian", "gauss"), "gaussian") | dict.fromkeys(
     ("sin2", "sin^2", "sin²", "cos2", "cos^2", "cos²"), "sin2"
 )

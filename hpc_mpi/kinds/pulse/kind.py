@@ -47,12 +47,7 @@ class Pulses(TableKind):
     schemes: ClassVar[tuple[str, ...]] = ("direct",)
     result_type: ClassVar[type[TableResult]] = PulseResult
     field_versions: ClassVar[Mapping[str, int]] = {"excitation_error": 3}
-    keys: ClassVar[Mapping[str, tuple[str, ...]]] = {
-        "light": ("pulse",),
-        "light.pulse": PULSE_KEYS,
-        "light.second": ("pulse",),
-        "light.second.pulse": (*PULSE_KEYS, "delay"),
-    }
+    keys: ClassVar[Mapping[str, tuple[str, ...]]] = PULSE_KEYS
 
     @classmethod
     def claims(cls, table: Section) -> bool:

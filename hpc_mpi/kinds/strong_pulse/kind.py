@@ -34,12 +34,7 @@ _SHELLS = 3  # of the ion. The light changes higher ones too much to tell them a
 
 class StrongPulses(AllOrders):
     tag, schemes, precedence, result_type = "strong-pulse", ("direct",), 2, StrongResult
-    keys: ClassVar[Mapping[str, tuple[str, ...]]] = {
-        "light": ("pulse",),
-        "light.pulse": PULSE_KEYS,
-        "light.second": ("pulse",),
-        "light.second.pulse": (*PULSE_KEYS, "delay"),
-    }
+    keys: ClassVar[Mapping[str, tuple[str, ...]]] = PULSE_KEYS
 
     @classmethod
     def claims(cls, table: Section) -> bool:

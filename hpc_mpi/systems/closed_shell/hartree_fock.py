@@ -68,11 +68,6 @@ class HartreeFock:
     levels: dict[Orbital, float]
     energy: float
 
-    @property
-    def ion_charge(self) -> int:
-        """What an electron sees once it has left."""
-        return self.charge - sum(map(capacity, self.levels)) + 1
-
 
 def solve_hartree_fock(
     grid: CoreGrid,
